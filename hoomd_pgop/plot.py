@@ -66,7 +66,7 @@ def order_map(particle_order: ArrayLike, names: Sequence[str], ax: Axes | None =
     pairs = columns[np.isfinite(columns[:, :2]).all(axis=1), :2]
     ax = _axes(ax)
     opacity = float(np.clip(20 / np.sqrt(len(pairs) + 1), 0.05, 0.8))
-    ax.scatter(*pairs.T, s=7, alpha=opacity, linewidths=0, rasterized=True)
+    ax.scatter(pairs[:, 0], pairs[:, 1], s=7, alpha=opacity, linewidths=0, rasterized=True)
     ax.set(xlabel=f"PGOP {names[0]}", ylabel=f"PGOP {names[1]}", aspect="equal")
     ax.set(xlim=_VALUE_LIMITS, ylim=_VALUE_LIMITS)
     return ax
