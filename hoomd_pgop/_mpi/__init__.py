@@ -1,0 +1,1 @@
+"""PGOP over particles that are spread across MPI ranks. Nothing here imports hoomd."""
