@@ -1,0 +1,43 @@
+cmake_minimum_required(VERSION 3.21...3.31)
+project(hoomd_pgop LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+# Link-time optimisation could inline wide instructions into code that every CPU runs.
+set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-fno-math-errno>")
+
+find_package(Threads REQUIRED)
+add_library(pgop STATIC
+  cpp/adjacency.cpp
+  cpp/dispatch.cpp
+  cpp/neighbors/cell_list.cpp
+  cpp/neighbors/layout.cpp
+  cpp/parallel.cpp
+  cpp/search.cpp)
+target_link_libraries(pgop PUBLIC Threads::Threads)
+
+function(add_kernel target lanes)
+  add_library(kernel_${target} OBJECT cpp/kernel/target.cpp)
+  target_compile_definitions(kernel_${target} PRIVATE PGOP_TARGET=${target} PGOP_LANES=${lanes})
+  target_compile_options(kernel_${target} PRIVATE -ffp-contract=fast ${ARGN})
+  target_sources(pgop PRIVATE $<TARGET_OBJECTS:kernel_${target}>)
+endfunction()
+
+add_kernel(scalar 1)
+add_kernel(baseline 4)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
+  add_kernel(avx2 8 -mavx2 -mfma)
+  add_kernel(avx512 16 -mavx512f -mavx512dq -mfma)
+endif()
+
+set(PYBIND11_FINDPYTHON ON)
+find_package(pybind11 CONFIG REQUIRED)
+pybind11_add_module(_core NO_EXTRAS cpp/module.cpp)
+target_link_libraries(_core PRIVATE pgop)
+install(TARGETS _core DESTINATION hoomd_pgop)

@@ -1,0 +1,168 @@
+// The Python bindings. hoomd_pgop checks every input before it gets here.
+#include <pybind11/functional.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <cstring>
+#include <optional>
+
+#include "adjacency.h"
+#include "neighbors/cell_list.h"
+#include "search.h"
+
+namespace py = pybind11;
+using namespace pgop;
+
+namespace {
+
+template <class T>
+using Input = py::array_t<T, py::array::c_style | py::array::forcecast>;
+template <class T>
+using Output = py::array_t<T, py::array::c_style>;
+using Rows = std::optional<Input<std::int32_t>>;
+
+// Reads an array of scalars as records made of them.
+template <class Record, class Scalar>
+std::vector<Record> records(const py::handle& source) {
+  const auto array = source.cast<Input<Scalar>>();
+  if (array.nbytes() % sizeof(Record)) throw std::length_error("a table has the wrong shape");
+  std::vector<Record> result(array.nbytes() / sizeof(Record));
+  if (!result.empty()) std::memcpy(result.data(), array.data(), array.nbytes());
+  return result;
+}
+
+template <class T, class Stored = T>
+py::array_t<T> to_array(std::vector<Stored>&& values) {
+  auto* owned = new std::vector<Stored>(std::move(values));
+  const py::capsule owner(owned, [](void* p) { delete static_cast<std::vector<Stored>*>(p); });
+  return py::array_t<T>(py::ssize_t(owned->size()), reinterpret_cast<const T*>(owned->data()),
+                        owner);
+}
+
+template <class T>
+const T* data_or_null(const std::optional<Input<T>>& array) {
+  return array ? array->data() : nullptr;
+}
+
+void check_signals() {
+  const py::gil_scoped_acquire gil;
+  if (PyErr_CheckSignals()) throw py::error_already_set();
+}
+
+Points to_points(const py::array& array, const Rows& rows) {
+  return {static_cast<const char*>(array.data()),
+          array.strides(0),
+          array.strides(1),
+          array.itemsize() == 8,
+          data_or_null(rows),
+          std::int32_t(rows ? rows->size() : array.shape(0))};
+}
+
+Box to_box(const py::handle& system) {
+  const auto vectors = records<Position, double>(system.attr("cell"));
+  return {{vectors.at(0), vectors.at(1), vectors.at(2)},
+          system.attr("periodic").cast<std::array<bool, 3>>(),
+          system.attr("dimensions").cast<int>() == 2};
+}
+
+Query to_query(const py::handle& rule) {
+  return {Method(rule.attr("code").cast<int>()), rule.attr("r_min").cast<double>(),
+          rule.attr("r_max").cast<double>(), rule.attr("count").cast<std::int32_t>()};
+}
+
+std::shared_ptr<StoredPlan> make_plan(const py::kwargs& from) {
+  auto plan = std::make_shared<StoredPlan>();
+  const auto integer = [&](const char* name) { return from[name].cast<int>(); };
+  const auto real = [&](const char* name) { return from[name].cast<float>(); };
+  plan->settings = {
+      integer("channels"),        integer("degree"),
+      integer("degree_step"),     integer("turns"),
+      integer("features"),        {real("min_screen_sharpness"), real("max_screen_sharpness")},
+      real("max_step"),           real("max_relaxation"),
+      real("refine_above"),       integer("refine_steps"),
+      integer("subtract_vectors")};
+  plan->operators = records<Operator, float>(from["operators"]);
+  plan->quick_operators = records<Operator, float>(from["quick_operators"]);
+  plan->rounds = records<Round, float>(from["rounds"]);
+  plan->grid = records<float, float>(from["grid"]);
+  plan->adjacent = records<std::int32_t, std::int32_t>(from["adjacent"]);
+  plan->invariants = records<Invariant, std::int32_t>(from["invariants"]);
+  plan->projections = records<float, float>(from["projections"]);
+  plan->turn_weights = records<float, float>(from["turn_weights"]);
+  plan->recurrence = records<float, float>(from["recurrence"]);
+  return plan;
+}
+
+void search_shells(const Input<float>& bonds, const Input<std::int64_t>& starts,
+                   const Input<std::int32_t>& counts, const std::optional<Input<float>>& widths,
+                   const std::optional<Input<float>>& weights, double sigma, double kappa,
+                   const py::array& edges, const PlansOfTier& plans, Output<double> order,
+                   Output<double> orientations, std::optional<Output<double>> overlaps,
+                   const std::string& target, int threads) {
+  const Shells shells{bonds.data(), starts.data(), counts.data(), data_or_null(widths),
+                      data_or_null(weights)};
+  const Results results{order.mutable_data(), orientations.mutable_data(),
+                        overlaps ? overlaps->mutable_data() : nullptr,
+                        overlaps ? int(overlaps->shape(1)) : 0};
+  const TierEdges rule = records<TierEdges, float>(edges).at(0);
+  const auto points = std::int32_t(counts.size());
+  const py::gil_scoped_release released;
+  search(shells, points, {sigma, kappa}, rule, plans, results, target_named(target),
+         {threads, check_signals});
+}
+
+py::tuple find_shells(const CellList& cells, const py::array& points, const Rows& rows,
+                      bool are_particles, const py::handle& rule, int threads) {
+  const Points centers = to_points(points, rows);
+  const Query query = to_query(rule);
+  ShellList list;
+  {
+    const py::gil_scoped_release released;
+    list = cells.shells(centers, are_particles, query, {threads, check_signals});
+  }
+  return py::make_tuple(
+      to_array<float>(std::move(list.bonds)), to_array<std::int32_t>(std::move(list.rows)),
+      to_array<std::int32_t>(std::move(list.counts)),
+      to_array<std::int8_t>(std::move(list.statuses)),
+      to_array<std::int32_t>(std::move(list.twins)), to_array<double>(std::move(list.reach)),
+      to_array<double>(std::move(list.shortest)));
+}
+
+py::array cluster_roots(const CellList& cells, double cutoff, std::int32_t rows) {
+  std::vector<std::int32_t> roots;
+  {
+    const py::gil_scoped_release released;
+    roots = cells.cluster_roots(cutoff, rows, {1, check_signals});
+  }
+  return to_array<std::int32_t>(std::move(roots));
+}
+
+py::array find_adjacent(const py::array& nodes, const py::array& places,
+                        const Input<std::int32_t>& owners, int count) {
+  std::vector<Image> images;
+  for (const Point4& place : records<Point4, float>(places))
+    images.push_back({place, owners.at(images.size())});
+  return to_array<std::int32_t>(
+      adjacent_nodes(records<Point4, float>(nodes), std::move(images), count));
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_core, module) {
+  module.attr("MAX_NEIGHBORS") = kMaxNeighbors;
+  module.def("targets", [] {
+    std::vector<std::string> names;
+    for (const Target& target : available_targets()) names.push_back(target.name);
+    return names;
+  });
+  py::class_<StoredPlan, std::shared_ptr<StoredPlan>>(module, "Plan").def(py::init(&make_plan));
+  module.def("search", &search_shells);
+  module.def("adjacent_nodes", &find_adjacent);
+  py::class_<CellList>(module, "CellList")
+      .def(py::init([](const py::handle& system, const py::array& points, const Rows& rows) {
+        return CellList(to_box(system), to_points(points, rows));
+      }))
+      .def("shells", &find_shells)
+      .def("cluster_roots", &cluster_roots);
+}

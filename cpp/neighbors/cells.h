@@ -1,0 +1,136 @@
+// The cell list as plain data, and the scan of it. Shared by the CPU and the GPU.
+//
+// Positions are kept in double precision. Sums of single-precision inputs are then exact, so a
+// bond does not depend on which periodic image, cell or rank its particles were found in.
+#pragma once
+
+#include <math.h>
+
+#include "../portable.h"
+
+namespace pgop {
+
+struct Position {
+  double x, y, z;
+
+  PGOP_INLINE Position operator-(Position b) const { return {x - b.x, y - b.y, z - b.z}; }
+  PGOP_INLINE Position operator*(double s) const { return {s * x, s * y, s * z}; }
+  PGOP_INLINE double dot(Position b) const { return x * b.x + y * b.y + z * b.z; }
+  PGOP_INLINE double largest() const { return greater(greater(fabs(x), fabs(y)), fabs(z)); }
+};
+
+// The caller's (N, 3) array, or some of its rows, read where it lies.
+struct Points {
+  const char* data;
+  std::int64_t row_stride, column_stride;  // bytes
+  bool is_double;
+  const std::int32_t* rows;  // or null for the first `size`
+  std::int32_t size;
+
+  PGOP_INLINE std::int32_t row(std::int64_t i) const { return rows ? rows[i] : std::int32_t(i); }
+
+  PGOP_INLINE double component(std::int64_t i, int axis) const {
+    const char* address = data + row(i) * row_stride + axis * column_stride;
+    return is_double ? *reinterpret_cast<const double*>(address)
+                     : *reinterpret_cast<const float*>(address);
+  }
+
+  PGOP_INLINE Position operator[](std::int64_t i) const {
+    return {component(i, 0), component(i, 1), component(i, 2)};
+  }
+};
+
+// One direction of the grid of cells.
+struct Axis {
+  Position period;    // the box vector, or zero if the box is open this way
+  Position gradient;  // cells crossed per unit of displacement
+  double offset;
+  double cells_per_length;
+  std::int32_t cells;
+  bool periodic;
+
+  PGOP_INLINE double coordinate(Position p) const { return gradient.dot(p) + offset; }
+  PGOP_INLINE std::int32_t cell_of(double coordinate) const {
+    return std::int32_t(greater(0.0, lesser(coordinate, cells - 1.0)));
+  }
+
+  // The cell, counted on through the periodic images, that lies `distance` from a coordinate.
+  PGOP_INLINE std::int32_t cell_at(double coordinate, double distance) const {
+    const double there = coordinate + distance * cells_per_length + (distance < 0 ? -1e-7 : 1e-7);
+    return periodic ? std::int32_t(floor(greater(-1e9, lesser(there, 1e9)))) : cell_of(there);
+  }
+
+  PGOP_INLINE std::int32_t image_of(std::int32_t cell) const {
+    if (cell >= 0 && cell < cells) return 0;
+    return cell < 0 ? -((cells - 1 - cell) / cells) : cell / cells;
+  }
+};
+
+struct Grid {
+  Axis axes[3];
+  bool flat;
+  double spacing;          // between particles, where they are
+  double bounding_radius;  // no wrapped particle is farther from the origin
+
+  PGOP_INLINE std::int32_t cells() const { return axes[0].cells * axes[1].cells * axes[2].cells; }
+
+  PGOP_INLINE Position wrap(Position p) const {
+    if (flat) p.z = 0;
+    Position wrapped = p;
+    PGOP_UNROLL
+    for (int a = 0; a < 3; ++a) {
+      if (axes[a].periodic)
+        wrapped = wrapped - axes[a].period * floor(axes[a].coordinate(p) / axes[a].cells);
+    }
+    return wrapped;
+  }
+
+  PGOP_INLINE std::int32_t cell_of(Position wrapped) const {
+    std::int32_t cell = 0;
+    PGOP_UNROLL
+    for (int a = 2; a >= 0; --a)
+      cell = cell * axes[a].cells + axes[a].cell_of(axes[a].coordinate(wrapped));
+    return cell;
+  }
+
+  // The radius that holds `count` particles on average.
+  PGOP_INLINE double radius_holding(double count) const {
+    return spacing * (flat ? sqrt(count / 3.1416) : cbrt(count / 4.1888));
+  }
+};
+
+struct Cells {
+  Grid grid;
+  const std::int32_t* starts;  // (cells + 1)
+  const Position* positions;   // wrapped, cell by cell
+  const std::int32_t* rows;    // where each came from
+  std::int32_t size;
+
+  // Calls visit(first, last, origin) for runs of particles that cover the ball around a wrapped
+  // centre, until it returns false. A particle's bond is its position less that origin.
+  template <class Visit>
+  PGOP_INLINE void scan(Position center, double radius, Visit visit) const {
+    const Axis &ax = grid.axes[0], &ay = grid.axes[1], &az = grid.axes[2];
+    const double cx = ax.coordinate(center), cy = ay.coordinate(center), cz = az.coordinate(center);
+    const std::int32_t x0 = ax.cell_at(cx, -radius), x1 = ax.cell_at(cx, radius);
+    const std::int32_t y0 = ay.cell_at(cy, -radius), y1 = ay.cell_at(cy, radius);
+    const std::int32_t z0 = az.cell_at(cz, -radius), z1 = az.cell_at(cz, radius);
+    for (std::int32_t z = z0; z <= z1; ++z) {
+      const std::int32_t iz = az.image_of(z);
+      for (std::int32_t y = y0; y <= y1; ++y) {
+        const std::int32_t iy = ay.image_of(y);
+        const Position origin = center - az.period * iz - ay.period * iy;
+        const std::int32_t* line =
+            starts + ((z - iz * az.cells) * ay.cells + y - iy * ay.cells) * ax.cells;
+        for (std::int32_t x = x0; x <= x1;) {
+          const std::int32_t ix = ax.image_of(x), base = ix * ax.cells;
+          const std::int32_t end = lesser(x1 + 1, base + ax.cells);
+          if (!visit(line[x - base], line[end - base], origin - ax.period * ix)) return;
+          x = end;
+        }
+      }
+    }
+  }
+};
+
+}  // namespace pgop

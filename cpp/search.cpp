@@ -1,0 +1,79 @@
+#include "search.h"
+
+#include <algorithm>
+#include <array>
+#include <map>
+
+namespace pgop {
+namespace {
+
+constexpr int kMaxLanes = 16;
+constexpr int kPointsPerJob = 128;
+
+struct alignas(64) CacheLine {
+  char bytes[64];
+};
+
+struct Tier {
+  std::vector<std::shared_ptr<StoredPlan>> tables;
+  std::vector<Plan> plans;
+};
+
+// Lanes work in step, so a batch holds shells of one tier and one size.
+struct Batch {
+  const Tier* tier;
+  std::array<std::int32_t, kMaxLanes> points;
+  int filled;
+};
+
+}  // namespace
+
+void search(const Shells& shells, std::int32_t points, Width width, const TierEdges& edges,
+            const PlansOfTier& plans_of_tier, Results results, const Target& target,
+            const Workers& workers) {
+  std::vector<std::int32_t> tier_by_point(points);
+  workers.for_each(
+      (points + kPointsPerJob - 1) / kPointsPerJob, [&](std::int64_t job, int, StopFlag) {
+        const std::int64_t end = std::min<std::int64_t>(points, (job + 1) * kPointsPerJob);
+        for (std::int64_t p = job * kPointsPerJob; p < end; ++p)
+          tier_by_point[p] = tier_of(shells, width, edges, p);
+      });
+
+  std::map<std::pair<std::int32_t, std::int32_t>, std::vector<std::int32_t>, std::greater<>> alike;
+  for (std::int32_t p = 0; p < points; ++p) {
+    if (tier_by_point[p] != kNoTier) alike[{tier_by_point[p], shells.counts[p]}].push_back(p);
+  }
+
+  std::map<std::int32_t, Tier> tiers;
+  std::vector<Batch> batches;
+  std::size_t scratch_values = 0;
+  for (const auto& [kind, members] : alike) {
+    Tier& tier = tiers[kind.first];
+    if (tier.tables.empty()) {
+      tier.tables = plans_of_tier(kind.first);
+      for (const auto& tables : tier.tables) tier.plans.push_back(tables->view());
+    }
+    for (const Plan& plan : tier.plans) {
+      scratch_values = std::max(scratch_values, scratch_size(plan, kind.second, shells.widths));
+    }
+    for (std::size_t first = 0; first < members.size(); first += target.lanes) {
+      Batch batch{&tier, {}, int(std::min<std::size_t>(target.lanes, members.size() - first))};
+      batch.points.fill(members[first]);
+      std::copy_n(members.begin() + first, batch.filled, batch.points.begin());
+      batches.push_back(batch);
+    }
+  }
+
+  const std::size_t lines = scratch_values * target.lanes * sizeof(float) / sizeof(CacheLine) + 1;
+  std::vector<std::unique_ptr<CacheLine[]>> scratch(workers.threads);
+  workers.for_each(
+      std::int64_t(batches.size()), [&](std::int64_t index, int worker, StopFlag stop) {
+        if (!scratch[worker]) scratch[worker].reset(new CacheLine[lines]);
+        const Batch& batch = batches[index];
+        const Task task{shells,  width, batch.tier->plans.data(), int(batch.tier->plans.size()),
+                        results, stop};
+        target.run_batch(task, batch.points.data(), batch.filled, scratch[worker].get());
+      });
+}
+
+}  // namespace pgop

@@ -1,0 +1,122 @@
+"""Voronoi neighbours, from freud."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import freud
+import numpy as np
+
+from .. import _core
+from .._arrays import Floats, Ints, run_starts
+from .._system import System
+from .cell_list import cell_list_shells
+from .rules import Rule
+from .shells import Selection, Shells, bonds_of_rows, lengths_of, shells_of_bonds
+
+
+def voronoi_shells(
+    selection: Selection, rule: Rule, weighted: bool, threads: int
+) -> Iterator[Shells]:
+    """Tessellates the centres and candidates together, and keeps the faces with candidates."""
+    if not len(selection):
+        return
+    system = selection.system
+    centers = (
+        selection.rows() if selection.query_points is None else _particles_at(selection, threads)
+    )
+    candidates = np.arange(len(system)) if selection.candidates is None else selection.candidates
+    members = np.union1d(centers, candidates).astype(np.int32)
+    # Coincident particles crash the tessellation; the cell list refuses them by name.
+    for _ in cell_list_shells(
+        Selection(system, None, members, members), Rule("nearest", count=1), threads
+    ):
+        pass
+
+    owners, ends, vectors, areas, crosses_edge, reach = _tessellate(system, members)
+    is_open = np.bincount(owners[crosses_edge], minlength=len(members)) > 0
+    owners, ends, vectors, areas = (
+        array[~crosses_edge] for array in (owners, ends, vectors, areas)
+    )
+    surfaces = np.bincount(owners, areas, minlength=len(members))
+    kept = (areas > rule.min_face_fraction * surfaces[owners]) & np.isin(members[ends], candidates)
+    rows = np.searchsorted(members, centers)
+    bonds, counts = bonds_of_rows(owners[kept], len(members), rows)
+    bonds = np.flatnonzero(kept)[bonds]
+    shells = shells_of_bonds(
+        vectors[bonds].astype(np.float32),
+        counts,
+        members[ends[bonds]],
+        areas[bonds] if weighted else None,
+        np.where(is_open, np.inf, reach)[rows],
+    )
+    yield replace(shells, num_incomplete=int(is_open[rows].sum()))
+
+
+def _particles_at(selection: Selection, threads: int) -> Ints:
+    system = selection.system
+    cells = _core.CellList(system, system.points, None)
+    twins = cells.shells(selection.points(), None, False, Rule("nearest", count=1), threads)[4]
+    for point in np.flatnonzero(twins < 0):
+        raise ValueError(
+            f"query point {point} is not a particle, and so has no Voronoi cell; "
+            "use 'rad', 'sann', r_max or num_neighbors"
+        )
+    return twins
+
+
+def _enclose(system: System, points: Floats) -> tuple[Floats, Floats]:
+    """A periodic cell, with a gap along open directions, and the points' coordinates in it."""
+    fractions = points @ np.linalg.inv(system.cell)
+    cell, lengths = system.cell.copy(), np.linalg.norm(system.cell, axis=1)
+    axes = range(system.dimensions)
+    spans = np.where(system.periodic, 1, np.ptp(fractions, axis=0))
+    gap = max(spans[axis] * lengths[axis] for axis in axes) or 1.0
+    for axis in axes:
+        if not system.periodic[axis]:
+            stretch = spans[axis] + gap / lengths[axis]
+            fractions[:, axis] = (
+                fractions[:, axis] - fractions[:, axis].min() - spans[axis] / 2
+            ) / stretch
+            cell[axis] *= stretch
+    return cell, fractions - np.floor(fractions + 0.5)
+
+
+def _tessellate(
+    system: System, members: Ints
+) -> tuple[Ints, Ints, Floats, Floats, np.ndarray, Floats]:
+    """Per face: its two members, bond, area, and whether it spans a gap. Per member: its reach."""
+    points = system.points[members].astype(np.float64)
+    points[:, system.dimensions :] = 0
+    cell, fractions = _enclose(system, points)
+    # freud wants a triangular box, and its tolerances want a spacing near 1.
+    spacing = (abs(np.linalg.det(cell)) / len(points)) ** (1 / system.dimensions)
+    upright = np.linalg.cholesky(cell @ cell.T) / spacing
+    box = freud.box.Box.from_matrix(
+        upright.T * [1, 1, system.dimensions == 3], dimensions=system.dimensions
+    )
+    places = (fractions @ upright).astype(np.float32)
+    voronoi = freud.locality.Voronoi().compute((box, places))
+
+    faces = voronoi.nlist
+    owners, ends = (
+        np.asarray(faces.query_point_indices, np.int64),
+        np.asarray(faces.point_indices, np.int64),
+    )
+    # Only the periodic image is taken from freud's single-precision bond, so that a bond is the
+    # same whichever rule, box or rank finds it.
+    direct = points[ends] - points[owners]
+    images = np.round(faces.vectors @ np.linalg.inv(upright) - direct @ np.linalg.inv(cell))
+    crosses_edge = images[:, np.logical_not(system.periodic)].any(axis=1)
+
+    corners = voronoi.polytopes
+    counts = np.array([len(polytope) for polytope in corners])
+    radii = lengths_of(np.concatenate(corners) - np.repeat(places, counts, axis=0))
+    reach = 2 * spacing * np.maximum.reduceat(radii, run_starts(counts))
+    return (
+        owners,
+        ends,
+        direct + images @ cell,
+        np.asarray(faces.weights, np.float64),
+        crosses_edge,
+        reach,
+    )

@@ -1,0 +1,23 @@
+"""How many threads a call uses."""
+
+import os
+import sys
+
+# What MPI launchers tell a process about the number of ranks.
+_RANK_COUNTS = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS", "MV2_COMM_WORLD_SIZE")
+_MOST = 1024
+
+
+def _count_in(variable: str) -> int:
+    first = os.environ.get(variable, "").split(",")[0].strip()
+    return int(first) if first.isdecimal() else 0
+
+
+def thread_count(requested: int | None, several_ranks: bool = False) -> int:
+    """The argument, else OMP_NUM_THREADS, else 1 among several ranks, else the affinity mask."""
+    chosen = requested or _count_in("OMP_NUM_THREADS")
+    if chosen:
+        return min(chosen, _MOST)
+    if several_ranks or any(_count_in(variable) > 1 for variable in _RANK_COUNTS):
+        return 1
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
