@@ -1,0 +1,169 @@
+"""``hoomd-pgop analyze``: stream a file's frames through the calculator, on one rank or several."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from typing import Any
+
+from .._files.trajectory import Source, naming, open_source
+from .._mpi.communicator import Comm, launched_world
+from .._mpi.ranks import Ranks
+from .console import Console, counted
+from .evaluation import FrameResult, evaluate, has_width, make_calculator
+from .report import describe_outcome, describe_settings
+from .results import Results, check_folder, default_folder
+from .stopping import StopRequests
+
+Outcome = FrameResult | BaseException
+
+
+def analyze(args: Namespace, console: Console) -> None:
+    world = launched_world()
+    ranks = Ranks(world)
+    console.muted = ranks.rank != 0
+    with ExitStack() as stack:
+        with ranks.failing_together():
+            source = open_source(args.file, args.dimensions, args.atom_style)
+            analysis = _Analysis(args, stack.enter_context(closing(source)), world, console)
+        analysis.run(stack.enter_context(StopRequests()))
+
+
+class _Analysis:
+    """Each rank evaluates one frame a round. Rank 0 writes them in order, as one process would."""
+
+    def __init__(self, args: Namespace, source: Source, world: Comm, console: Console) -> None:
+        self._args, self._source, self._world, self._console = args, source, world, console
+        self._ranks = Ranks(world)
+        self._folder = args.output or default_folder(args.file)
+        self._frames = range(len(source))[args.frames]
+        if not self._frames:
+            choice = ", and --frames selects none" if len(source) else ""
+            raise ValueError(f"{args.file} has {counted(len(source), 'frame')}{choice}")
+        with self._naming(self._frames[0]):
+            self._first = source.frame(self._frames[0])
+        self._types = self._checked_types()
+        self._pgop = make_calculator(args, self._first.dimensions, self._ranks.size)
+        if self._ranks.rank == 0:
+            check_folder(self._folder, args.file, args.overwrite)
+        self._results: Results | None = None
+        self._last: FrameResult | None = None
+        if source.damage:
+            console.warn(f"{args.file} {source.damage}")
+
+    def run(self, stop: StopRequests) -> None:
+        failure = self._on_first_rank(lambda: self._choose_width(stop))
+        self._pgop = self._pgop if self._world is None else self._world.bcast(self._pgop)
+        size = self._ranks.size
+        with self._console.progress_bar(len(self._frames)) as bar:
+            for start in range(0, len(self._frames), size):
+                if failure:
+                    break
+                indices = self._frames[start : start + size]
+                mine = indices[self._ranks.rank : self._ranks.rank + 1]
+                outcomes = [self._outcome(index, stop) for index in mine]
+                if self._world is not None:
+                    outcomes = [
+                        each for part in self._world.gather(outcomes) or [] for each in part
+                    ]
+                failure = self._on_first_rank(self._write, outcomes)
+                bar.update(len(indices))
+        failure = self._on_first_rank(self._finish, failure) or failure
+        if failure:
+            raise failure
+
+    def _on_first_rank(self, action: Callable[..., None], *arguments: Any) -> BaseException | None:
+        """Run on rank 0, and tell every rank how it failed, so that none is left waiting."""
+        failure = None
+        if self._ranks.rank == 0:
+            try:
+                action(*arguments)
+            except (Exception, KeyboardInterrupt) as error:
+                failure = error
+        shared = self._ranks.broadcast(failure, 0)
+        return failure or shared
+
+    def _naming(self, index: int) -> Any:
+        return naming(f"{self._args.file}, frame {index}")
+
+    def _checked_types(self) -> list[str]:
+        """Return the types that get a value. Text files name only those in use: try both ends."""
+        known = list(self._first.types)
+        with self._naming(self._frames[-1]):
+            known += [t for t in self._source.frame(self._frames[-1]).types if t not in known]
+        for name in (*(self._args.types or ()), *(self._args.neighbor_types or ())):
+            if name not in known:
+                raise ValueError(f"{self._args.file} has no type {name!r}; its types are {known}")
+        return [name for name in known if name in (self._args.types or known)]
+
+    def _choose_width(self, stop: StopRequests) -> None:
+        """Settle the automatic width first, so that all ranks and the stored settings share it."""
+        for index in self._frames:
+            if has_width(self._pgop):
+                return
+            outcome = self._outcome(index, stop)
+            if isinstance(outcome, BaseException):
+                raise outcome
+            self._last = outcome
+
+    def _outcome(self, index: int, stop: StopRequests) -> Outcome:
+        if self._last is not None and self._last.index == index:
+            return self._last
+        try:
+            with stop.honored(), self._naming(index):
+                return evaluate(self._pgop, self._source.frame(index), index, self._args)
+        except (Exception, KeyboardInterrupt) as error:
+            return error
+
+    def _write(self, outcomes: list[Outcome]) -> None:
+        for outcome in outcomes:
+            if isinstance(outcome, BaseException):
+                raise outcome
+            # Earlier results are replaced only once these settings have worked on a frame.
+            self._results = self._results or self._start_results()
+            self._results.append(outcome)
+            self._last = outcome
+            self._console.progress_note = (
+                f"{self._results.frames_written:,} of {counted(len(self._frames), 'frame')} "
+                f"finished and saved in {self._folder}"
+            )
+            if outcome.num_skipped:
+                self._console.warn("particles without neighbours get NaN; see num_skipped")
+            if outcome.num_incomplete:
+                self._console.warn("some neighbour shells did not close; see num_incomplete")
+
+    def _start_results(self) -> Results:
+        args, frames = self._args, self._frames
+        self._console.say(
+            describe_settings(args, self._pgop, self._first, frames, len(self._source))
+        )
+        settings = {
+            "input": str(args.file.absolute()),
+            "frames": {"start": frames.start, "stop": frames.stop, "step": frames.step},
+            "types": args.types,
+            "neighbor_types": args.neighbor_types,
+            "dimensions": self._first.dimensions,
+            "atom_style": args.atom_style,
+            "nth": args.nth,
+            # No value depends on the number of threads.
+            "pgop": {key: value for key, value in self._pgop.settings.items() if key != "threads"},
+        }
+        return Results(
+            self._folder,
+            self._source,
+            settings,
+            self._types if len(self._types) > 1 else [],
+            overwrite=args.overwrite,
+            with_gsd=not args.no_gsd,
+        )
+
+    def _finish(self, failure: BaseException | None) -> None:
+        if self._results is None or self._last is None:
+            return
+        stopped = "interrupted" if isinstance(failure, KeyboardInterrupt) else "failed"
+        self._results.finish(stopped if failure else "complete", self._console.warnings)
+        if not failure:
+            events = self._results.overview.events
+            self._console.say(describe_outcome(self._pgop.groups, self._last, events))
+            self._console.say(self._console.progress_note)

@@ -1,0 +1,145 @@
+"""The command line's grammar."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from .. import __version__
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # A prefix that works today would break when a flag is added.
+        super().__init__(allow_abbrev=False, **options)
+        # Otherwise the range in `--frames -10:` would be taken for a flag.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"hoomd-pgop: error: {message} (see {self.prog} --help)\n")
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = _Parser(prog="hoomd-pgop", description="The point group order parameter (PGOP).")
+    parser.add_argument("--version", action="version", version=f"hoomd-pgop {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    analyze = commands.add_parser(
+        "analyze",
+        help="compute PGOP for a saved trajectory",
+        usage="%(prog)s FILE [options]",
+        description="Compute PGOP for each frame of a file, and write a table, a GSD file with "
+        "the per-particle values, plots and the settings. Under mpirun, ranks share the frames.",
+    )
+    _add_input(analyze.add_argument_group("input"))
+    _add_method(analyze.add_argument_group("method"))
+    _add_neighbors(analyze.add_argument_group("neighbours").add_mutually_exclusive_group())
+    _add_summaries(analyze.add_argument_group("summaries"))
+    _add_output(analyze.add_argument_group("output"))
+    demo = commands.add_parser("demo", help="watch a Lennard-Jones liquid crystallise")
+    demo.add_argument(
+        "-o", "--output", type=Path, default=Path("pgop-demo"), metavar="DIR",
+        help="where to write (default: pgop-demo)",
+    )  # fmt: skip
+    args = parser.parse_args(argv)
+    if args.command == "analyze" and args.sigma is not None:
+        try:
+            args.sigma = _widths(args.sigma)
+        except ValueError:
+            analyze.error(f"--sigma takes a number or TYPE=WIDTH pairs, not {' '.join(args.sigma)}")
+    return args
+
+
+def _add_input(group: Any) -> None:
+    add = group.add_argument
+    add("file", type=Path, metavar="FILE", help="GSD, LAMMPS dump or data, or XYZ")
+    add(
+        "--frames",
+        type=_frame_range,
+        default=slice(None),
+        metavar="START:STOP:STEP",
+        help="a Python slice, or one index (default: all)",
+    )
+    add("--types", nargs="+", metavar="TYPE", help="the types that get a value (default: all)")
+    add("--neighbor-types", nargs="+", metavar="TYPE", help="may be neighbours (default: all)")
+    add("--dimensions", type=int, choices=(2, 3), help="for a text file that does not say")
+    add("--atom-style", metavar="STYLE", help="for a LAMMPS data file that does not say")
+
+
+def _add_method(group: Any) -> None:
+    add = group.add_argument
+    add("--groups", nargs="+", metavar="GROUP", help="point groups (default: Oh D3h; 2D: C6 C4)")
+    width = group.add_mutually_exclusive_group().add_argument
+    width(
+        "--sigma",
+        nargs="+",
+        metavar="WIDTH",
+        help="Gaussian width in the file's units, or TYPE=WIDTH for each type "
+        "(default: 0.07 times the first frame's median bond)",
+    )
+    width("--kappa", type=float, help="compare bond directions only (PGOP-BOOD)")
+    search = group.add_mutually_exclusive_group().add_argument
+    search("--search", choices=("default", "thorough"), default="default", help="of orientations")
+    search(
+        "--orientation",
+        nargs=4,
+        type=float,
+        metavar=("W", "X", "Y", "Z"),
+        help="hold the groups at this quaternion, with no search",
+    )
+    add("--weighted", action="store_true", help="weight Voronoi bonds by their faces' areas")
+    add("--threads", type=_positive, metavar="N", help="default: all cores; 1 a rank under MPI")
+
+
+def _add_neighbors(group: Any) -> None:
+    add = group.add_argument
+    add("--neighbors", choices=("rad", "sann", "voronoi"), type=str.lower, help="default: rad")
+    add("--r-max", type=float, metavar="R", help="all particles within this distance")
+    add("--num-neighbors", type=_positive, metavar="N", help="the nearest N")
+
+
+def _add_summaries(group: Any) -> None:
+    add = group.add_argument
+    add("--threshold", type=float, default=0.5, help="above this is ordered (default: 0.5)")
+    add(
+        "--cluster-cutoff",
+        type=float,
+        metavar="R",
+        help="joins ordered particles (default: 1.4 times their mean shortest bond)",
+    )
+    add("--nth", type=_positive, default=50, metavar="N", help="for the n-th highest (default: 50)")
+
+
+def _add_output(group: Any) -> None:
+    add = group.add_argument
+    add("-o", "--output", type=Path, metavar="DIR", help="default: NAME-pgop, for NAME.gsd")
+    add("--overwrite", action="store_true", help="replace earlier results in that folder")
+    add("--no-gsd", action="store_true", help="leave out the GSD file")
+    add("-q", "--quiet", action="store_true", help="print only warnings and errors")
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"expected a positive whole number, not {text!r}")
+    return int(text)
+
+
+def _frame_range(text: str) -> slice:
+    try:
+        if ":" not in text:
+            return slice(int(text), int(text) + 1 or None)
+        frames = slice(*(int(part) if part else None for part in text.split(":")))
+    except (ValueError, TypeError):
+        raise argparse.ArgumentTypeError(f"expected START:STOP:STEP, not {text!r}") from None
+    if frames.step is not None and frames.step < 1:
+        raise argparse.ArgumentTypeError(f"the step must be positive, not {frames.step}")
+    return frames
+
+
+def _widths(words: list[str]) -> float | dict[str, float]:
+    if len(words) == 1 and "=" not in words[0]:
+        return float(words[0])
+    pairs = [word.rsplit("=", 1) for word in words]
+    return {name: float(width) for name, width in pairs}

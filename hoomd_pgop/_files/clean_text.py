@@ -1,0 +1,135 @@
+"""Spot text that OVITO would refuse or misread for its form alone, and make a plain copy of it.
+
+OVITO takes neither byte-order marks nor leading blank lines, knows gzip only by the file's name,
+treats ``*`` as a wildcard, and drops the last frame when blank lines follow it.
+"""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import re
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+_BLOCK = 1 << 20
+_END = 4096  # Bytes that are examined at each end of a file.
+_PADDING = b" \t\r\n\0\x1a"  # A crash can leave nulls, and DOS tools append Ctrl-Z.
+_MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+class TextFile:
+    """The form of a text file, which may be compressed.
+
+    Attributes:
+        head: The first bytes of the text.
+        cut_off: Whether the text surely stops early.
+        open_ended: Whether nothing follows its last word, which may thus be cut off.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        with path.open("rb") as file:
+            self._zipped = file.read(2) == b"\x1f\x8b"
+        self.cut_off = False
+        self.head, self._tail = self._ends()
+        self._encoding = next((e for mark, e in _MARKS.items() if self.head.startswith(mark)), None)
+        tail = b"" if self._encoding else self._tail
+        self.open_ended = bool(tail.rstrip(b"\0\x1a")[-1:].strip())
+        # OVITO would blame the frame before for the first line of a LAMMPS frame.
+        last_line = re.split(b"[\r\n]", tail.rstrip(_PADDING))[-1]
+        starts_frame = bool(last_line) and b"ITEM: TIMESTEP".startswith(last_line)
+        self._drop_last_line = starts_frame or (self.cut_off and self.open_ended)
+        self.cut_off |= starts_frame
+
+    @property
+    def is_binary(self) -> bool:
+        return not self._encoding and b"\0" in self.head.rstrip(b"\0")
+
+    @property
+    def needs_copy(self) -> bool:
+        if self._zipped != (self._path.suffix.lower() == ".gz") or _name_misleads(self._path):
+            return True
+        if self.is_binary:
+            return False
+        padding = self._tail[len(self._tail.rstrip(_PADDING)) :]
+        return bool(
+            self._encoding
+            or self.cut_off
+            or (b"\r" in self.head and b"\n" not in self.head)
+            or b"\n" in self.head[: len(self.head) - len(_without_leading_blanks(self.head))]
+            or padding.lstrip(b" \t\r") not in (b"", b"\n")
+        )
+
+    def write_plain_copy(self, target: Path) -> None:
+        """Write the text as uncompressed UTF-8, without padding at either end."""
+        with target.open("w+b") as copy:
+            if self.is_binary:
+                copy.writelines(self._blocks())
+                return
+            end = 0
+            for number, block in enumerate(self._decoded_blocks()):
+                if number == 0:
+                    block = _without_leading_blanks(block)
+                if content := block.rstrip(_PADDING):
+                    end = copy.tell() + len(content)
+                copy.write(block)
+            if self._drop_last_line:
+                start = copy.seek(max(end - _END, 0))
+                end = start + len(copy.read(end - start).rpartition(b"\n")[0])
+            copy.seek(end)
+            copy.write(b"\n")
+            copy.truncate()
+
+    def _ends(self) -> tuple[bytes, bytes]:
+        if not self._zipped:
+            with self._path.open("rb") as file:
+                head = file.read(_END)
+                file.seek(max(self._path.stat().st_size - _END, 0))
+                return head, file.read()
+        head = tail = b""
+        for block in self._blocks():
+            head += block[: _END - len(head)]
+            tail = (tail + block)[-_END:]
+        return head, tail
+
+    def _blocks(self) -> Iterator[bytes]:
+        with gzip.open(self._path) if self._zipped else self._path.open("rb") as file:
+            try:
+                # Unlike read, read1 hands over all that precedes the damage.
+                while block := file.read1(_BLOCK):
+                    yield block
+            except (EOFError, zlib.error, gzip.BadGzipFile):
+                self.cut_off = True
+
+    def _decoded_blocks(self) -> Iterator[bytes]:
+        decoder = codecs.getincrementaldecoder(self._encoding or "latin-1")("replace")
+        held = ""
+        for block in self._blocks():
+            text = held + decoder.decode(block)
+            # A CR at the end of a block may be half of a CRLF.
+            text, held = (text[:-1], "\r") if text.endswith("\r") else (text, "")
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
+            yield text.encode("utf-8" if self._encoding else "latin-1")
+        yield b"\n" * len(held)
+
+
+def _name_misleads(path: Path) -> bool:
+    with suppress(UnicodeEncodeError):
+        return b"*" in str(path).encode()
+    return True
+
+
+def _without_leading_blanks(block: bytes) -> bytes:
+    # The first line of a LAMMPS data file is a title, which may be blank.
+    stripped = block.lstrip()
+    first_line = stripped.partition(b"\n")[0].strip()
+    return stripped if first_line.isdigit() or first_line.startswith(b"ITEM:") else block

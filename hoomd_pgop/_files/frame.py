@@ -1,0 +1,59 @@
+"""One configuration from a file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import freud
+import numpy as np
+from numpy.typing import NDArray
+
+from .._system import System
+
+_STATE_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Frame(System):
+    """One frame of `read`: a system for ``PGOP.compute`` and for freud.
+
+    Attributes:
+        points: (N, 3) positions in ``box``.
+        typeid: (N,) indices into ``types``.
+        types: The type names.
+        step: The timestep, or the frame's index if the file has none.
+        ids: (N,) ascending particle ids, or row numbers if the file has none.
+        dimensions: 2 or 3.
+        periodic: For each box vector, whether the system repeats along it.
+        rotation: (3, 3) matrix that turned the file's axes into the box's.
+    """
+
+    __module__ = "hoomd_pgop"
+
+    typeid: NDArray[Any]
+    types: tuple[str, ...]
+    ids: NDArray[Any]
+    step: int
+    rotation: NDArray[np.float64]
+
+    @property
+    def box(self) -> freud.Box:
+        """The box, centred on the origin.
+
+        It is always periodic, since freud searches no other. An open axis has a wide gap instead.
+        """
+        return freud.Box.from_matrix(self.cell.T * [1, 1, self.dimensions == 3], self.dimensions)
+
+    def __repr__(self) -> str:
+        return f"<Frame at step {self.step}, with {len(self)} particles>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"version": _STATE_VERSION} | {f.name: getattr(self, f.name) for f in fields(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state["version"] > _STATE_VERSION:
+            raise ValueError(
+                f"this Frame has the newer format {state['version']}: upgrade hoomd_pgop"
+            )
+        Frame.__init__(self, **{name: value for name, value in state.items() if name != "version"})
