@@ -34,6 +34,7 @@ def make_simulation(hoomd):
 
     def make(box, points, types=("A",), typeid=0, seed=1):
         simulation = hoomd.Simulation(hoomd.device.CPU(notice_level=1), seed=seed)
+        simulation.operations.tuners[0].grid = 16  # the sorter's default grid is slow to set up
         snapshot = hoomd.Snapshot()
         snapshot.configuration.box = box
         snapshot.particles.N = len(points)
@@ -54,7 +55,8 @@ def add_lj(hoomd):
     def add(simulation, kT=0.7, r_cut=2.0, pressure=None):
         types = simulation.state.particle_types
         lj = hoomd.md.pair.LJ(hoomd.md.nlist.Cell(buffer=0.3), default_r_cut=r_cut)
-        lj.params[(types, types)] = {"epsilon": 1, "sigma": 1}
+        for pair in itertools.combinations_with_replacement(types, 2):
+            lj.params[pair] = {"epsilon": 1, "sigma": 1}
         everything = hoomd.filter.All()
         thermostat = hoomd.md.methods.thermostats.Bussi(kT)
         if pressure is None:

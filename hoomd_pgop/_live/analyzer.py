@@ -1,0 +1,290 @@
+"""PGOP of a running simulation: the custom action, and its ready-made writer."""
+
+import math
+import weakref
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import hoomd
+import numpy as np
+
+from .._arrays import Floats, Ints, finite_vectors, positive_integer, read_only
+from .._calculator import PGOP
+from .._mpi.communicator import of_simulation
+from .._mpi.evaluation import Evaluation
+from .._mpi.ranks import Ranks
+from .._mpi.share import Share
+from . import reader
+from .positions import PRECISIONS, LocalParticles
+from .quantities import exported, overlap_columns, quantities_of, spread
+from .selection import checked_filter, selected
+
+_PICKLE_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class _Latest:
+    """An evaluation, and the state that it belongs to."""
+
+    simulation: weakref.ref[hoomd.Simulation]
+    timestep: int
+    particles: LocalParticles
+    evaluation: Evaluation
+
+
+class AnalyzerAction(hoomd.custom.Action):
+    """Evaluates PGOP in a simulation. `Analyzer` is this action with a trigger.
+
+    Reading a result evaluates the current state, unless that has been done. Under MPI every rank
+    must take part in the read: summaries arrive on all ranks, and arrays on rank 0 only.
+    Arrays have one row for each centre, in tag order.
+
+    Args:
+        pgop: The calculator, with the groups and every setting of the method.
+        centers: A `hoomd.filter` for the particles to evaluate. All, if left out.
+        candidates: A `hoomd.filter` for the particles that may be neighbours. All, if left out.
+        query_points: Fixed points to evaluate instead of particles.
+        log_highest: An n, or several, for which to log each group's n-th highest value.
+        precision: "single" or "double": that of the GSD frames whose values are to be matched.
+    """
+
+    __module__ = "hoomd_pgop"
+
+    def __init__(
+        self,
+        pgop: PGOP,
+        *,
+        centers: Any = None,
+        candidates: Any = None,
+        query_points: Any = None,
+        log_highest: int | Iterable[int] = (),
+        precision: str = "single",
+    ) -> None:
+        super().__init__()
+        if not isinstance(pgop, PGOP):
+            raise TypeError(f"pgop must be a PGOP, such as PGOP(['Oh', 'D3h']), not {pgop!r}")
+        if not isinstance(precision, str) or precision not in PRECISIONS:
+            raise ValueError(f"precision must be 'single' or 'double', not {precision!r}")
+        self._centers = checked_filter(centers, "centers")
+        self._candidates = checked_filter(candidates, "candidates")
+        if query_points is not None:
+            if not isinstance(self._centers, hoomd.filter.All):
+                raise ValueError("give query_points or centers, not both")
+            if pgop._settings.neighbors.method == "voronoi":
+                raise ValueError("fixed query points have no Voronoi cells; use other neighbors")
+            query_points = finite_vectors(query_points, "query_points", "query point")
+            query_points = read_only(query_points.astype(np.float64))
+        several = log_highest if isinstance(log_highest, Iterable) else [log_highest]
+        self._log_highest = tuple(positive_integer(n, "log_highest") for n in several)
+        self._pgop, self._query_points, self._precision = pgop, query_points, precision
+
+        self._quantities = quantities_of(pgop, self._log_highest)
+        self._export_dict = exported(self._quantities, type(self), query_points is None)
+        self._attached_to: weakref.ref[hoomd.Simulation] | None = None
+        self._latest: _Latest | None = None
+
+    def attach(self, simulation: hoomd.Simulation) -> None:
+        of_simulation(simulation)  # a missing mpi4py stops the run now, not at the first trigger
+        super().attach(simulation)
+        self._attached_to = weakref.ref(simulation)
+
+    def detach(self) -> None:
+        super().detach()
+        self._attached_to = self._latest = None
+
+    def act(self, timestep: int) -> None:
+        self._current("act")
+
+    @property
+    def pgop(self) -> PGOP:
+        """The calculator."""
+        return self._pgop
+
+    @property
+    def centers(self) -> Any:
+        """The filter for the particles that are evaluated."""
+        return self._centers
+
+    @property
+    def candidates(self) -> Any:
+        """The filter for the particles that may be neighbours."""
+        return self._candidates
+
+    @property
+    def query_points(self) -> Floats | None:
+        """The fixed points that are evaluated instead of particles, if any."""
+        return self._query_points
+
+    @property
+    def mean(self) -> Floats:
+        """(groups,): the mean over the centres that have a value; NaN if none has."""
+        return self._current("mean").mean
+
+    @property
+    def fractions(self) -> Floats:
+        """(groups,): the share of the centres that has each label."""
+        return self._current("fractions").fractions
+
+    @property
+    def largest_cluster(self) -> int:
+        """The number of centres in the largest ordered cluster."""
+        return self._current("largest_cluster").largest_cluster
+
+    @property
+    def num_skipped(self) -> int:
+        """The centres that have no value."""
+        return self._current("num_skipped").num_skipped
+
+    @property
+    def num_incomplete(self) -> int:
+        """The centres whose shell did not close."""
+        return self._current("num_incomplete").num_incomplete
+
+    def nth_highest(self, n: int) -> Floats:
+        """(groups,): the n-th highest value, from n = 1; NaN if there are fewer values."""
+        return self._current("nth_highest").nth_highest(n)
+
+    @property
+    def tags(self) -> Ints | None:
+        """(N,): the tag of each row, or the number of its query point."""
+        return self._current("tags").ids
+
+    @property
+    def particle_order(self) -> Floats | None:
+        """(N, groups): the values."""
+        return self._current("particle_order").rows("order")
+
+    @property
+    def orientations(self) -> Floats | None:
+        """(N, groups, 4): the quaternions that turn each group's frame into the box's."""
+        return self._current("orientations").rows("orientations")
+
+    @property
+    def num_neighbors(self) -> Ints | None:
+        """(N,): the bonds of each centre."""
+        return self._current("num_neighbors").rows("counts")
+
+    @property
+    def labels(self) -> Ints | None:
+        """(N,): the column of the best group if it is above the threshold, else -1."""
+        return self._current("labels").rows("labels")
+
+    @property
+    def cluster_ids(self) -> Ints | None:
+        """(N,): clusters of ordered centres, from 0 for the largest; -1 for a disordered one."""
+        return self._current("cluster_ids").cluster_ids
+
+    @property
+    def operator_overlaps(self) -> tuple[Floats, ...] | None:
+        """For each group, (N, operators): each one's overlap at the reported orientation."""
+        if not self._pgop._settings.per_operator:
+            # Not an AttributeError, whose message HOOMD's writer would replace with its own.
+            raise ValueError("operator_overlaps needs PGOP(..., per_operator=True)")
+        rows = self._current("operator_overlaps").rows("overlaps")
+        return None if rows is None else tuple(rows[:, at] for at in overlap_columns(self._pgop))
+
+    def __getattr__(self, name: str) -> Any:
+        """Serve the logged quantities, whose names depend on the groups."""
+        quantity = vars(self).get("_quantities", {}).get(name)
+        if quantity is None:
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        found = self._current(name)
+        value = quantity.read(found)
+        if quantity.absent is None:
+            return "NaN" if math.isnan(value) and reader.is_table() else value
+        if self._query_points is not None:
+            return value
+        row_tags, all_tags = found.ids, found.all_tags
+        if row_tags is None or all_tags is None:
+            return None
+        written = reader.written_tags(self._simulation_for(name))
+        return spread(value, row_tags, all_tags if written is None else written, quantity.absent)
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *self._quantities})
+
+    def __getstate__(self) -> dict[str, Any]:
+        names = ("pgop", "centers", "candidates", "query_points", "log_highest", "precision")
+        arguments = {name: getattr(self, f"_{name}") for name in names}
+        return {"format": _PICKLE_FORMAT, "arguments": arguments}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        AnalyzerAction.__init__(self, **_stored_arguments(state))
+
+    def _simulation_for(self, name: str) -> hoomd.Simulation:
+        simulation = self._attached_to() if self._attached_to else reader.calling_simulation()
+        if simulation is None:
+            raise hoomd.error.DataAccessError(name)
+        return simulation
+
+    def _current(self, name: str) -> Evaluation:
+        simulation = self._simulation_for(name)
+        state, latest = simulation.state, self._latest
+        ranks = Ranks(of_simulation(simulation))
+        if (
+            latest is not None
+            and (latest.simulation(), latest.timestep) == (simulation, simulation.timestep)
+            and not ranks.any(not latest.particles.unchanged_in(state))
+        ):
+            return latest.evaluation
+
+        self._latest = latest = None  # so that two frames are never in memory at once
+        particles = LocalParticles(state)
+        system = particles.as_saved(state, self._precision, ranks)
+        centers, candidates = (
+            selected(chosen, state, system, ranks) for chosen in (self._centers, self._candidates)
+        )
+        share = Share(system, centers, candidates, self._query_points)
+        evaluation = Evaluation(self._pgop, share, ranks)
+        self._latest = _Latest(weakref.ref(simulation), simulation.timestep, particles, evaluation)
+        return evaluation
+
+
+class Analyzer(hoomd.write.CustomWriter):
+    """A writer that evaluates PGOP whenever it is triggered or a logger reads it.
+
+    It takes a trigger and then the arguments of `AnalyzerAction`, and has that class's results.
+    """
+
+    __module__ = "hoomd_pgop"
+
+    def __init__(
+        self,
+        trigger: Any,
+        pgop: PGOP,
+        *,
+        centers: Any = None,
+        candidates: Any = None,
+        query_points: Any = None,
+        log_highest: int | Iterable[int] = (),
+        precision: str = "single",
+    ) -> None:
+        action = AnalyzerAction(
+            pgop,
+            centers=centers,
+            candidates=candidates,
+            query_points=query_points,
+            log_highest=log_highest,
+            precision=precision,
+        )
+        super().__init__(trigger, action)
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *(n for n in dir(self.action) if n[0] != "_")})
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = self.action.__getstate__()
+        state["arguments"]["trigger"] = self.trigger
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Analyzer.__init__(self, **_stored_arguments(state))
+
+
+def _stored_arguments(state: dict[str, Any]) -> dict[str, Any]:
+    if state["format"] > _PICKLE_FORMAT:
+        raise ValueError(
+            f"this analyzer was stored in format {state['format']}; upgrade hoomd_pgop to read it"
+        )
+    return state["arguments"]

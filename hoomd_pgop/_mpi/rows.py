@@ -1,0 +1,121 @@
+"""Evaluate the points that fall to one rank."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from .._calculator import PGOP
+from .._core import MAX_NEIGHBORS
+from .._neighbors.shells import Selection
+from .._result import Result
+from .._system import System
+from .ranks import Ranks
+from .share import Mask, Share
+from .sweep import Patch, Sweep
+
+_COLUMNS = ("order", "orientations", "overlaps", "counts", "shortest_bond")
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The points that a rank evaluated, their tags or query numbers, and their results."""
+
+    points: Floats
+    ids: Ints
+    result: Result
+
+
+def evaluate_rows(pgop: PGOP, share: Share, ranks: Ranks) -> Rows:
+    """Evaluate this rank's centres, or its part of the query points. Collective."""
+    widths = _widths_of(pgop, share, ranks)
+    if ranks.size == 1:
+        return _evaluate_alone(pgop, share, widths)
+
+    sweep = Sweep(pgop._settings.neighbors, share, ranks)
+    if pgop._awaits_width():
+        _choose_width(pgop, sweep, ranks)
+    result = Result(pgop._settings, len(sweep.ids))
+
+    def evaluate(patch: Patch) -> Mask:
+        # On a copy, so that the user's calculator never shows one rank's part as its result.
+        part = _with_sigma(pgop, widths(patch.system) if widths else pgop.sigma).compute(
+            patch.system,
+            query_points=patch.query_points,
+            centers=patch.centers,
+            candidates=patch.candidates,
+        )
+        settled = patch.settled(part._result.reach)
+        rows = patch.pending[np.flatnonzero(settled)]
+        for name in _COLUMNS:
+            if getattr(result, name) is not None:
+                getattr(result, name)[rows] = getattr(part._result, name)[settled]
+        if settled.all():
+            result.num_incomplete += part.num_incomplete
+        elif part.num_incomplete:  # those below the limit only ran out of halo
+            result.num_incomplete += int((part.num_neighbors[settled] == MAX_NEIGHBORS).sum())
+        return settled
+
+    sweep.run(evaluate)
+    return Rows(sweep.points, sweep.ids, result.seal(None))
+
+
+def _evaluate_alone(pgop: PGOP, share: Share, widths: Callable[[System], Floats] | None) -> Rows:
+    system, queries = share.particles, share.query_points
+    if widths is not None and len(system) <= share.tags.max(initial=-1):  # rows are not tags
+        pgop = _with_sigma(pgop, widths(system))
+    pgop.compute(
+        system,
+        query_points=queries,
+        centers=None if share.centers.all() else share.centers,
+        candidates=None if share.candidates.all() else share.candidates,
+    )
+    if queries is not None:
+        return Rows(queries, np.arange(len(queries)), pgop._result)
+    return Rows(system.points[share.centers], share.tags[share.centers], pgop._result)
+
+
+def _choose_width(pgop: PGOP, sweep: Sweep, ranks: Ranks) -> None:
+    """Adopt the width that one rank would choose from the whole frame."""
+    found: list[Floats] = [np.empty(0, np.float32)]
+
+    def measure(patch: Patch) -> Mask:
+        selection = Selection.of(patch.system, patch.query_points, patch.centers, patch.candidates)
+        chunks = [(s.lengths(), s.counts, s.reach) for s in pgop._shells(selection)]
+        lengths, counts, reach = (np.concatenate(column) for column in zip(*chunks, strict=True))
+        settled = patch.settled(reach)
+        found.append(lengths[np.repeat(settled, counts)])
+        return settled
+
+    sweep.run(measure)
+    lengths = np.concatenate(found)
+    middle = ranks.middle(lengths).astype(lengths.dtype)
+    if len(middle):
+        pgop._adopt_median_bond(float(np.median(middle)))
+
+
+def _widths_of(pgop: PGOP, share: Share, ranks: Ranks) -> Callable[[System], Floats] | None:
+    """If sigma is an array, return what looks it up for any of the particles. Collective."""
+    sigma = pgop.sigma
+    if not isinstance(sigma, np.ndarray):
+        return None
+    total = int(ranks.count(len(share.tags)))
+    tags_in_use = int(ranks.stack(share.tags.max(initial=-1)).max()) + 1
+    some_removed = total < tags_in_use
+    if len(sigma) == tags_in_use or (some_removed and len(sigma) > tags_in_use):
+        return lambda system: sigma[system.ids]
+    if len(sigma) == len(share.particles.types or ()):
+        return lambda system: sigma[system.typeid]
+    raise ValueError(
+        f"sigma has {len(sigma)} widths, but there are {total} particles, "
+        f"with tags up to {tags_in_use - 1}"
+    )
+
+
+def _with_sigma(pgop: PGOP, sigma: Any) -> PGOP:
+    # Not through the constructor, which would check and copy every setting at every step.
+    calculator = PGOP.__new__(PGOP)
+    calculator._settings = replace(pgop._settings, sigma=sigma)
+    return calculator
