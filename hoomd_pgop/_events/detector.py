@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from .event import Event
 from .proposal import MIN_CONTEXT, ChangePointDetector, propose
+from .record import check_version
 from .shift import HOLD, Shift, find_shift, has_levelled_off
 
 _STATE_VERSION = 1
@@ -76,7 +77,7 @@ class EventDetector:
             raise ValueError(f"threshold must be positive and finite, not {threshold}")
         least = _row("min_change", min_change)
         if not np.all((least >= 0) & np.isfinite(least)):
-            raise ValueError(f"min_change must be finite and not negative, not {min_change}")
+            raise ValueError(f"min_change must be finite and not negative, not {least}")
         self._detector = detector
         self._window = int(window)
         self._threshold = float(threshold)
@@ -237,6 +238,12 @@ class EventDetector:
         self._reported_until = history["reported_until"]
         self._keep(slice(-self._window, None))
 
+    def _resume(self, history: dict[str, Any], same_signal: bool) -> None:
+        """Carry on from an earlier run's history, unless this detector has seen further."""
+        if len(self._steps) and int(self._steps[-1]) > max(history["steps"], default=-1):
+            return
+        self._adopt_history(history if same_signal else history | {"steps": [], "values": []})
+
     def __getstate__(self) -> dict[str, Any]:
         settings = {
             "detector": self._detector,
@@ -247,11 +254,7 @@ class EventDetector:
         return {"version": _STATE_VERSION, "settings": settings, "history": self._history()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state["version"] > _STATE_VERSION:
-            raise ValueError(
-                f"This EventDetector was saved in format {state['version']}, and this hoomd_pgop "
-                f"reads up to {_STATE_VERSION}: upgrade hoomd_pgop"
-            )
+        check_version("This EventDetector", state["version"], _STATE_VERSION)
         EventDetector.__init__(self, **state["settings"])
         self._adopt_history(state["history"])
 

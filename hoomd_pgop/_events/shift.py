@@ -122,8 +122,8 @@ def _leading_statistics(values: np.ndarray, usual: np.ndarray) -> tuple[np.ndarr
 
 def _onset(heights: np.ndarray) -> int:
     """The index from which `heights` (above the baseline, in units of noise) stay raised."""
-    settled = np.flatnonzero(heights[:-1] < _CLEAR_LEVEL)
-    first_clear = settled[-1] + 1 if len(settled) else 0
+    low = np.flatnonzero(heights[:-1] < max(_CLEAR_LEVEL, heights[-HOLD:].min() / 4))
+    first_clear = low[-1] + 1 if len(low) else 0
     # After an abrupt jump the bar is higher, or noise just before it would pass for its start.
     bar = max(_ONSET_LEVEL, heights[first_clear] / 4)
     # The start of the tail with the greatest excess over the bar (Page's cumulative sum).

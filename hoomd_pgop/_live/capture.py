@@ -1,0 +1,263 @@
+"""Dump a Burst when a signal changes, and keep the record of it."""
+
+import operator
+import os
+import time
+import warnings
+import weakref
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import hoomd
+import numpy as np
+
+from .._events import Event, EventDetector
+from .._events.record import Record, check_version, read_record, write_record
+from .._mpi.communicator import of_simulation
+from .._mpi.ranks import Ranks
+from .capture_burst import BurstFile, buffer_warning, missed_onset_warning
+from .capture_signal import Signal
+
+_STATE_VERSION = 1
+# Between events the detector's samples are saved this often, whichever comes first.
+_SAVE_SAMPLES = 10
+_SAVE_SECONDS = 10.0
+
+
+class Capture(hoomd.write.CustomWriter):
+    """Write the frames that a `hoomd.write.Burst` holds when a transition is detected.
+
+    Add the analyzer, the Burst and this writer to ``simulation.operations.writers``.
+
+    Args:
+        analyzer: The `Analyzer` whose averages are watched. May be None if `signal` and
+            `trigger` are given.
+        burst: The Burst to dump.
+        signal: What to watch instead: a callable without arguments, an (object, attribute name)
+            pair, or a `hoomd.logging.Logger` of scalars and sequences.
+        trigger: When to sample the signal. The default is the analyzer's trigger.
+        detector: An `EventDetector`. The default has default settings.
+        record_after: The steps to keep recording for after the detection. The default is until
+            the signal has levelled off.
+        callback: Called on every rank with each `Event`, once its last frame is on disk.
+        event_file: Where events are recorded. The default for ``burst.gsd`` is
+            ``burst.events.json``.
+    """
+
+    def __init__(
+        self,
+        analyzer: Any,
+        burst: hoomd.write.Burst,
+        *,
+        signal: Any = None,
+        trigger: Any = None,
+        detector: EventDetector | None = None,
+        record_after: int | None = None,
+        callback: Callable[[Event], object] | None = None,
+        event_file: str | os.PathLike[str] | None = None,
+    ) -> None:
+        if not isinstance(burst, hoomd.write.Burst):
+            raise TypeError(f"burst must be a hoomd.write.Burst, not {type(burst).__name__}")
+        if analyzer is not None and "pgop" not in dir(analyzer):
+            raise TypeError(f"analyzer must be an Analyzer, not {type(analyzer).__name__}")
+        watched = Signal(analyzer, signal)
+        if trigger is None:
+            trigger = getattr(analyzer, "trigger", None)
+        if trigger is None:
+            raise TypeError("Capture needs a trigger when there is no Analyzer to take one from")
+        if detector is not None and not isinstance(detector, EventDetector):
+            raise TypeError(
+                f"detector must be an EventDetector, not {type(detector).__name__}; a dupin "
+                "detector goes inside one: EventDetector(your_detector)"
+            )
+        if callback is not None and not callable(callback):
+            raise TypeError(f"callback must be callable, not {callback!r}")
+        path = Path(event_file or Path(burst.filename).with_suffix(".events.json"))
+        if path.resolve() == Path(burst.filename).resolve():
+            raise ValueError(f"event_file is the Burst's own file, {path}")
+        action = _CaptureAction(
+            watched, burst, detector or EventDetector(), _steps(record_after), callback, path
+        )
+        if signal is not None:
+            # Pressures and rotational energies exist only on steps where something asks for them.
+            action.flags = list(hoomd.custom.Action.Flags)
+        super().__init__(trigger=trigger, action=action)
+
+    @property
+    def events(self) -> list[Event]:
+        """The events so far, with those of earlier runs that wrote to the same file."""
+        return list(self._action.record.events)
+
+    @property
+    def recording(self) -> bool:
+        """Whether frames are still being added to the last event."""
+        return self._action.record.recording
+
+    @property
+    def event_file(self) -> Path:
+        """The file in which events are recorded."""
+        return self._action.path
+
+    def _attach_hook(self) -> None:
+        super()._attach_hook()
+        self._action.warn(buffer_warning(self._action.burst, self.trigger))
+
+    def __getstate__(self) -> dict[str, Any]:
+        action = self._action
+        arguments = {
+            "analyzer": action.signal.analyzer,
+            "burst": action.burst,
+            "signal": action.signal.source,
+            "trigger": self.trigger,
+            "detector": action.detector,
+            "record_after": action.record_after,
+            "callback": action.callback,
+            "event_file": os.fspath(action.path),
+        }
+        return {"version": _STATE_VERSION, "arguments": arguments, "events": self.events}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        check_version("This Capture", state["version"], _STATE_VERSION)
+        Capture.__init__(self, **state["arguments"])
+        self._action.record.events = state["events"]
+
+
+Capture.__module__ = "hoomd_pgop"
+
+
+def _steps(record_after: Any) -> int | None:
+    if record_after is None:
+        return None
+    if isinstance(record_after, float) and record_after.is_integer():
+        record_after = int(record_after)
+    try:
+        steps = operator.index(record_after)
+    except TypeError:
+        raise TypeError(f"record_after must be a number of steps, not {record_after!r}") from None
+    if steps < 0:
+        raise ValueError(f"record_after must not be negative, but is {steps}")
+    return steps
+
+
+class _CaptureAction(hoomd.custom.Action):
+    """Rank 0 runs the detector and writes the event file; all ranks follow its decisions."""
+
+    def __init__(
+        self,
+        signal: Signal,
+        burst: Any,
+        detector: EventDetector,
+        record_after: int | None,
+        callback: Callable[[Event], object] | None,
+        path: Path,
+    ) -> None:
+        super().__init__()
+        self.signal = signal
+        self.burst = burst
+        self.detector = detector
+        self.record_after = record_after
+        self.callback = callback
+        self.path = path
+        self.record = Record()
+        self._file: BurstFile | None = None
+        self._unsaved = 0
+
+    def attach(self, simulation: hoomd.Simulation) -> None:
+        self._simulation = weakref.ref(simulation)
+        self._ranks = Ranks(of_simulation(simulation))
+        self._start_step = simulation.timestep
+        self._file = None
+
+    def detach(self) -> None:
+        # Nothing is saved here: a dropped simulation may be detached after its successor began.
+        self._file = None
+
+    def warn(self, message: str | None) -> None:
+        if message is not None:
+            with self._ranks.failing_together():  # the script may turn warnings into errors
+                if self._ranks.rank == 0:
+                    warnings.warn(message, stacklevel=2)
+
+    def act(self, timestep: int) -> None:
+        newest_step = self._newest_buffered_step(timestep)
+        with self._ranks.failing_together():
+            values = self.signal.read()
+        if self._file is None:
+            self._resume(values)
+
+        decision = None
+        with self._ranks.failing_together():
+            if self._ranks.rank == 0:
+                decision = self.detector.update(timestep, values), self.detector.armed
+        event, armed = self._ranks.broadcast(decision, 0)
+
+        self._unsaved += 1
+        if event is not None or self.record.recording:
+            self._record(event, timestep, newest_step, armed)
+        else:
+            with self._ranks.failing_together():
+                if self._ranks.rank == 0 and self._save_is_due():
+                    self._write()
+
+    def _newest_buffered_step(self, timestep: int) -> int:
+        simulation = self._simulation()
+        assert simulation is not None
+        writers = list(simulation.operations.writers)
+        if not any(writer is self.burst for writer in writers):
+            raise RuntimeError("Capture's Burst is not in simulation.operations.writers: add it")
+        first = next(w for w in writers if w is self.burst or getattr(w, "action", None) is self)
+        return timestep if first is self.burst else timestep - 1
+
+    def _resume(self, values: Any) -> None:
+        """Take over from the runs that wrote to this file before."""
+        file = BurstFile(self.burst, self._ranks, self._start_step)
+        with self._ranks.failing_together():
+            if self._ranks.rank == 0:
+                # Read even if it is obsolete, so as never to replace a file that is not ours.
+                stored = read_record(self.path)
+                self.record = Record() if file.is_new else stored
+                signal = self.signal.describe() | {"features": int(np.size(values))}
+                if self.record.history is not None:
+                    self.detector._resume(self.record.history, self.record.signal == signal)
+                self.record.signal, self.record.history = signal, None
+                self._write()
+        self.record = self._ranks.broadcast(self.record, 0)
+        self._file = file
+
+    def _record(self, event: Event | None, timestep: int, newest_step: int, armed: bool) -> None:
+        assert self._file is not None
+        dump = self._file.dump(newest_step)
+        events, finished = self.record.events, []
+        if event is None:
+            events[-1] = replace(
+                events[-1], frames=range(events[-1].frames.start, dump.frames.stop)
+            )
+        else:
+            if self.record.recording:
+                finished.append(events[-1])
+            events.append(replace(event, frames=dump.frames))
+
+        elapsed = timestep - events[-1].detected_step
+        over = armed and elapsed >= 0 if self.record_after is None else elapsed >= self.record_after
+        self.record.recording = not over
+        if over:
+            finished.append(events[-1])
+        with self._ranks.failing_together():
+            if self._ranks.rank == 0:
+                self._write()
+
+        if event is not None:
+            self.warn(missed_onset_warning(self.burst, dump, event.step))
+        if self.callback is not None:
+            for each in finished:
+                with self._ranks.failing_together():
+                    self.callback(each)
+
+    def _save_is_due(self) -> bool:
+        return self._unsaved >= _SAVE_SAMPLES or time.monotonic() - self._saved_at > _SAVE_SECONDS
+
+    def _write(self) -> None:
+        write_record(self.path, replace(self.record, history=self.detector._history()))
+        self._unsaved, self._saved_at = 0, time.monotonic()

@@ -1,0 +1,79 @@
+"""The things that a Capture can watch, behind one interface."""
+
+import json
+import zlib
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import hoomd
+import numpy as np
+
+
+class Signal:
+    """The analyzer's averages, or else a callable, a Logger or an (object, name) pair."""
+
+    def __init__(self, analyzer: Any, source: Any) -> None:
+        if source is None:
+            if analyzer is None:
+                raise TypeError("Capture needs an analyzer or a signal to watch")
+        elif isinstance(source, tuple):
+            if len(source) != 2 or not isinstance(source[1], str):
+                raise TypeError(f"signal must be an (object, attribute name) pair, not {source!r}")
+            # Looked up without being read: HOOMD's quantities raise until the run starts.
+            if source[1] not in dir(source[0]) and source[1] not in _loggables(source[0]):
+                raise ValueError(f"{type(source[0]).__name__} has no quantity {source[1]!r}")
+        elif not (callable(source) or isinstance(source, hoomd.logging.Logger)):
+            raise TypeError(
+                "signal must be a callable, a hoomd.logging.Logger or an (object, attribute name) "
+                f"pair, not {source!r}"
+            )
+        self.analyzer = analyzer
+        self.source = source
+
+    def read(self) -> Any:
+        """Return the current values. Collective; only rank 0 is sure to get them."""
+        source = self.source
+        if source is None:
+            return self.analyzer.mean
+        if isinstance(source, tuple):
+            value = getattr(*source)
+            return value() if callable(value) else value
+        if isinstance(source, hoomd.logging.Logger):
+            values = list(_logged_numbers(source.log()))
+            return np.concatenate(values) if values else values
+        return source()
+
+    def describe(self) -> dict[str, Any]:
+        """What the values are, as JSON types: samples of another signal are no baseline."""
+        source = self.source
+        description: dict[str, Any] = {}
+        if isinstance(source, tuple):
+            description["source"] = [type(source[0]).__name__, source[1]]
+        elif isinstance(source, hoomd.logging.Logger):
+            description["source"] = ["/".join(key) for key in source]
+        elif source is not None:
+            description["source"] = getattr(source, "__name__", type(source).__name__)
+        if self.analyzer is not None:
+            settings = self.analyzer.pgop.settings
+            method = {name: settings[name] for name in settings.keys() - {"threads", "device"}}
+            # A digest, because there may be a width for every particle.
+            description["pgop"] = zlib.crc32(json.dumps(method, sort_keys=True).encode())
+        return description
+
+
+def _loggables(source: Any) -> Mapping[str, str]:
+    return getattr(source, "loggables", {})
+
+
+def _logged_numbers(log: Mapping[str, Any]) -> Iterator[np.ndarray]:
+    for name, entry in log.items():
+        if isinstance(entry, Mapping):
+            yield from _logged_numbers(entry)
+            continue
+        value, category = entry
+        if category not in ("scalar", "sequence"):
+            raise ValueError(
+                f"The signal's logger holds {name!r}, which is a {category} quantity. Make it "
+                'with categories=["scalar", "sequence"], or reduce the quantity in a callable.'
+            )
+        yield np.array(value, dtype=float).ravel()
