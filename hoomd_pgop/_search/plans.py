@@ -16,7 +16,7 @@ from .harmonics import ScreenTables, screen_tables
 from .symmetry import Symmetry, symmetry_of
 
 _NO_TABLES = ScreenTables(np.empty((0, 2), np.int32), np.empty(0), np.ones((1, 1)), np.empty(0))
-_NO_SEARCH = Effort(0, 0, 0, (0, 0), 0, (), refine_above=2, refine_steps=0)
+_NO_SEARCH = Effort(0, 0, 0, (0, 0), (), refine_above=2, refine_steps=0)
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def _effort(symmetry: Symmetry, tier: Tier, mode: Mode) -> Effort:
 def plan_for(operators: Operators, tier_code: int, mode: Mode) -> _core.Plan:
     tier = Tier.from_code(tier_code)
     effort = _effort(symmetry_of(operators), tier, mode)
-    mutual = tier.gap > 0 and not mode.weighted
+    mutual = not tier.crowded and not mode.weighted
     # Dot products lose (r / sigma)^2 times the rounding error.
     subtract = (
         tier.radius > 1 or mode.fisher or mode.per_bond_widths or operators.translations.any()

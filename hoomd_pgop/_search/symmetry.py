@@ -4,7 +4,7 @@ f(Q N) = f(Q) for every rotation N that maps the set onto itself, N S N^-1: its 
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -30,19 +30,19 @@ class Symmetry:
     axis: Floats
     fold: int = 1
 
-    @property
+    @cached_property
     def is_group(self) -> bool:
         elements = np.concatenate([np.eye(3)[None], self.matrices])
         return all(same_matrices(s @ elements, elements).any(axis=1).all() for s in self.matrices)
 
-    @property
+    @cached_property
     def reversible(self) -> bool:
         """For "axis": whether the two ends of the axis are the same."""
         return bool(
             same_matrices(self.matrices.transpose(0, 2, 1), self.matrices).any(axis=1).all()
         )
 
-    @property
+    @cached_property
     def keeps_z(self) -> bool:
         return bool(np.allclose(np.abs(self.matrices[:, 2, 2]), 1))
 

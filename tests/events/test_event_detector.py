@@ -60,7 +60,7 @@ def test_a_few_samples_are_no_event(length):
         noise(100) + 1e3 * np.isin(np.arange(100), [30, 60, 61]),
         noise(900) + 0.1 * np.arange(900),
     ],
-    ids="zero constant all-nan rounding white correlated nan inf spikes drift".split(),
+    ids=["zero", "constant", "all-nan", "rounding", "white", "correlated", "nan", "inf", "spikes", "drift"],
 )
 @pytest.mark.filterwarnings("error")
 def test_no_transition_is_no_event(signal):

@@ -1,0 +1,214 @@
+"""Domain-decomposed HOOMD runs against their saved frames and serial runs. Run under mpirun."""
+
+import io
+
+import gsd.hoomd
+import hoomd
+import numpy as np
+from numpy.testing import assert_allclose, assert_array_equal
+from on_every_rank import WORLD, fcc_fractions, raises, run_checks
+
+from hoomd_pgop import PGOP, Analyzer
+from hoomd_pgop._mpi.communicator import of_simulation
+
+CELLS = (8, 3, 3)
+PARTICLES = "particles/hoomd_pgop/Analyzer/"
+
+
+def simulation_of(box, points, communicator=None):
+    simulation = hoomd.Simulation(hoomd.device.CPU(communicator=communicator, notice_level=1), 1)
+    simulation.operations.tuners[0].grid = 16  # the sorter's default grid is slow to set up
+    frame = gsd.hoomd.Frame()
+    frame.configuration.box = box
+    frame.particles.N = len(points)
+    frame.particles.position = points
+    frame.particles.types = ["A", "B"]
+    frame.particles.typeid = np.arange(len(points)) % 2
+    frame.particles.velocity = np.random.default_rng(3).normal(0, 1, (len(points), 3))
+    simulation.create_state_from_snapshot(frame, domain_decomposition=(None, 1, 1))
+    return simulation
+
+
+def crystal(noise=0.02, side=1.6):
+    lengths = side * np.array(CELLS)
+    return [*lengths, 0, 0, 0], fcc_fractions(CELLS, noise) * lengths
+
+
+def with_wca(simulation):
+    wca = hoomd.md.pair.LJ(hoomd.md.nlist.Cell(buffer=0.4), default_r_cut=2 ** (1 / 6))
+    wca.params.default = {"epsilon": 1, "sigma": 1}
+    method = hoomd.md.methods.ConstantVolume(hoomd.filter.All())
+    simulation.operations.integrator = hoomd.md.Integrator(0.004, methods=[method], forces=[wca])
+    return simulation
+
+
+def started(simulation, pgop, **options):
+    analyzer = Analyzer(10, pgop, **options)
+    simulation.operations.writers.append(analyzer)
+    simulation.run(0)
+    return analyzer
+
+
+def assert_as_on_the_snapshot(simulation, analyzer, **selection):
+    snapshot = simulation.state.get_snapshot()
+    names = ("mean", "fractions", "largest_cluster", "num_neighbors", "particle_order")
+    found = {name: getattr(analyzer, name) for name in (*names, "cluster_ids")}
+    if snapshot.communicator.rank != 0:
+        assert found["particle_order"] is None
+        return
+    frame = np.float32(snapshot.configuration.box), np.float32(snapshot.particles.position)
+    serial = PGOP(**analyzer.pgop.settings).compute(frame, **selection)
+    for name, value in found.items():
+        assert_allclose(value, getattr(serial, name), rtol=1e-13, err_msg=name)
+
+
+def assert_logs_match_frames(simulation, pgop, path):
+    analyzer = Analyzer(20, pgop, log_highest=9)
+    logger = hoomd.logging.Logger(only_default=False)
+    logger.add(analyzer)
+    burst = hoomd.write.Burst(10, path, logger=logger, write_at_start=True, mode="wb")
+    simulation.operations.writers.extend([burst, analyzer])
+    simulation.run(20)
+    burst.dump()
+    burst.flush()
+    if WORLD.rank != 0:
+        return
+    with gsd.hoomd.open(path) as frames:
+        assert len(frames) == 3
+        serial = PGOP(**{**pgop.settings, "sigma": None})
+        for frame in frames:
+            serial.compute(frame)
+            assert_array_equal(frame.log[PARTICLES + "neighbor_count"], serial.num_neighbors)
+            assert_array_equal(frame.log[PARTICLES + "Oh_order"], serial.particle_order[:, 0])
+            assert_array_equal(frame.log[PARTICLES + "cluster_id"], serial.cluster_ids)
+            assert frame.log["hoomd_pgop/Analyzer/Oh_highest_9"] == serial.nth_highest(9)
+            assert frame.log["hoomd_pgop/Analyzer/sigma"] == serial.sigma
+
+
+def check_shells_wider_than_the_ghost_layer():
+    for rule in ("rad", "voronoi", {"r_max": 2.05}):
+        assert_logs_match_frames(with_wca(simulation_of(*crystal())), PGOP("Oh", None, rule), "a")
+
+
+def check_hard_spheres_whose_origin_shifts():
+    simulation = simulation_of(*crystal(noise=0))
+    simulation.operations.integrator = hoomd.hpmc.integrate.Sphere(default_d=0.08)
+    simulation.operations.integrator.shape.default = {"diameter": 1}
+    assert_logs_match_frames(simulation, PGOP("Oh", neighbors={"r_max": 1.7}), "b")
+
+    probes = np.random.default_rng(5).uniform(-2, 2, (20, 3)).astype(np.float32)
+    analyzer = started(simulation, PGOP("Ci", sigma=0.2), query_points=probes)
+    assert_as_on_the_snapshot(simulation, analyzer, query_points=probes)
+
+
+def check_against_a_serial_run():
+    alone = hoomd.communicator.Communicator(ranks_per_partition=1)
+    results = []
+    for communicator in (None, alone):
+        simulation = with_wca(simulation_of(*crystal(), communicator))
+        analyzer = started(simulation, PGOP("Oh", orientation=(1, 0, 0, 0), threshold=0.7))
+        simulation.run(30)
+        results.append([*analyzer.mean, *analyzer.fractions, analyzer.largest_cluster])
+    assert_allclose(*results, rtol=1e-6)
+
+
+def check_empty_ranks_and_load_balancing():
+    box, points = crystal()
+    simulation = with_wca(simulation_of([40, *box[1:]], points + np.array([11, 0, 0])))
+    analyzer = started(simulation, PGOP("Oh"))
+    with simulation.state.cpu_local_snapshot as local:
+        assert (0 in WORLD.allgather(len(local.particles.tag))) == (WORLD.size > 1)
+    assert_as_on_the_snapshot(simulation, analyzer)
+
+    splits = simulation.state.domain_decomposition_split_fractions
+    simulation.operations.tuners.append(hoomd.tune.LoadBalancer(1, y=False, z=False))
+    simulation.run(19)
+    assert (simulation.state.domain_decomposition_split_fractions != splits) == (WORLD.size > 1)
+    assert_as_on_the_snapshot(simulation, analyzer)
+
+
+def check_a_change_on_one_rank_is_noticed_by_all():
+    simulation = simulation_of(*crystal())
+    analyzer = started(simulation, PGOP("Ci", sigma=0.075))
+    before = analyzer.mean
+    with simulation.state.cpu_local_snapshot as local:
+        if WORLD.rank == WORLD.size - 1:
+            local.particles.position[0, 1] *= 0.9
+    assert analyzer.mean != before
+    assert_as_on_the_snapshot(simulation, analyzer)
+
+
+class FromSnapshot(hoomd.filter.CustomFilter):
+    """Names particles of all ranks, on rank 0 alone."""
+
+    def __call__(self, state):
+        snapshot = state.get_snapshot()
+        return np.arange(0, snapshot.particles.N, 3) if snapshot.communicator.rank == 0 else []
+
+    def __eq__(self, other):
+        return type(other) is type(self)
+
+    def __hash__(self):
+        return 0
+
+
+def check_filters_and_writers():
+    simulation = with_wca(simulation_of(*crystal()))
+    type_a, type_b = hoomd.filter.Type(["A"]), hoomd.filter.Type(["B"])
+    analyzer = started(simulation, PGOP("Ci"), centers=FromSnapshot(), candidates=type_a)
+    scalars, everything = hoomd.logging.Logger(["scalar"]), hoomd.logging.Logger()
+    scalars.add(analyzer)
+    everything.add(analyzer)
+    output = io.StringIO()
+    writer = hoomd.write.GSD(10, "c", filter=type_b, logger=everything, mode="wb")
+    simulation.operations.writers.extend([hoomd.write.Table(10, scalars, output), writer])
+    simulation.run(10)
+    writer.flush()
+
+    tags = np.arange(simulation.state.N_particles)
+    assert_as_on_the_snapshot(simulation, analyzer, centers=tags[::3], candidates=tags[::2])
+    order, mean = analyzer.particle_order, analyzer.mean
+    if WORLD.rank == 0:
+        assert_allclose(float(output.getvalue().split()[2]), mean, atol=1e-5)
+        expected = np.full(len(tags), np.nan)
+        expected[::3] = order[:, 0]
+        with gsd.hoomd.open("c") as frames:
+            assert_array_equal(frames[0].log[PARTICLES + "Ci_order"], expected[1::2])
+
+
+def check_bad_input_on_one_rank_raises_on_all():
+    simulation = simulation_of(*crystal())
+    analyzer = started(simulation, PGOP("Ci"))
+    with simulation.state.cpu_local_snapshot as local:
+        culprit = WORLD.bcast(int(local.particles.tag[4]), root=WORLD.size - 1)
+        local.particles.position[local.particles.tag == culprit] = np.nan
+    with raises(ValueError, f"particle {culprit} is NaN"):
+        _ = analyzer.mean
+
+
+def assert_averages_only_itself(communicator, index):
+    simulation = simulation_of(*crystal(noise=0.01 + 0.03 * index), communicator)
+    analyzer = started(simulation, PGOP("Ci", sigma=0.075))
+    # Unequal numbers of calls would hang anything that involved the other simulations' ranks.
+    simulation.run(10 * (1 + index))
+    assert_as_on_the_snapshot(simulation, analyzer)
+    ours = of_simulation(simulation)
+    place = (0, 1) if ours is None else (ours.rank, ours.size)
+    assert place == (communicator.rank, communicator.num_ranks)
+    means = WORLD.allgather((index, float(analyzer.mean[0])))
+    assert len(set(means)) == len({mean for _, mean in means}) == len(dict(means))
+
+
+def check_partitions():
+    communicator = hoomd.communicator.Communicator(ranks_per_partition=max(WORLD.size // 2, 1))
+    assert_averages_only_itself(communicator, communicator.partition)
+
+
+def check_own_communicators():
+    for index in (0, WORLD.rank % 2):  # all ranks, then every other one; both in reverse order
+        backwards = WORLD.Split(index, key=-WORLD.rank)
+        assert_averages_only_itself(hoomd.communicator.Communicator(mpi_comm=backwards), index)
+
+
+if __name__ == "__main__":
+    run_checks(globals())

@@ -1,0 +1,79 @@
+"""Runs the checks beside this file on 1, 2 and 4 real ranks."""
+
+import re
+import sys
+from pathlib import Path
+
+import pytest
+
+from hoomd_pgop._mpi import communicator
+
+HERE = Path(__file__).parent
+
+RUN_WITH_AN_ANALYZER = """
+import hoomd, hoomd_pgop
+simulation = hoomd.util.make_example_simulation()
+analyzer = hoomd_pgop.Analyzer(1, hoomd_pgop.PGOP("Ci", neighbors={"r_max": 3}))
+simulation.operations.tuners.clear()
+simulation.operations.writers.append(analyzer)
+simulation.run(1)
+print("skipped", analyzer.num_skipped)
+"""
+HIDE_MPI4PY = "import sys; sys.modules['mpi4py'] = None"
+
+
+@pytest.fixture
+def hoomd_with_mpi():
+    hoomd = pytest.importorskip("hoomd", reason="HOOMD-blue is not installed")
+    if not hoomd.version.mpi_enabled:
+        pytest.skip("this HOOMD-blue was built without MPI")
+
+
+def assert_all_pass(mpirun, ranks, script):
+    finished = mpirun(ranks, script)
+    assert finished.returncode == 0, finished.stdout
+    checks = re.findall(r"^def (check_\w+)", script.read_text(), re.MULTILINE)
+    assert re.findall(r"(check_\w+) passed", finished.stdout) == checks != []
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 4])
+def test_without_hoomd(mpirun, ranks):
+    assert_all_pass(mpirun, ranks, HERE / "checks_without_hoomd.py")
+
+
+@pytest.mark.usefixtures("hoomd_with_mpi")
+@pytest.mark.parametrize("ranks", [1, 2, 4])
+def test_in_hoomd(mpirun, ranks):
+    assert_all_pass(mpirun, ranks, HERE / "checks_in_hoomd.py")
+
+
+@pytest.mark.usefixtures("hoomd_with_mpi")
+def test_a_script_that_never_mentions_mpi4py(mpirun):
+    finished = mpirun(2, "-c", RUN_WITH_AN_ANALYZER)
+    assert finished.returncode == 0, finished.stdout
+    assert finished.stdout.count("skipped 0") == 2
+
+
+@pytest.mark.usefixtures("hoomd_with_mpi")
+def test_only_several_ranks_need_mpi4py(mpirun):
+    assert "skipped 0" in mpirun(1, "-c", HIDE_MPI4PY + RUN_WITH_AN_ANALYZER).stdout
+    finished = mpirun(2, "-c", HIDE_MPI4PY + RUN_WITH_AN_ANALYZER)
+    assert finished.returncode != 0
+    assert "2 MPI ranks needs mpi4py: `pip install 'hoomd_pgop[mpi]'`" in finished.stdout
+
+
+def test_a_launcher_that_mpi4py_does_not_match(mpirun):
+    script = (
+        "import os; from mpi4py import MPI; os.environ['OMPI_COMM_WORLD_SIZE'] = '3'\n"
+        "from hoomd_pgop._mpi.communicator import launched_world; launched_world()"
+    )
+    assert "started 3 ranks but mpi4py sees 1" in mpirun(1, "-c", script).stdout
+
+
+def test_a_launcher_without_mpi4py(monkeypatch):
+    monkeypatch.setitem(sys.modules, "mpi4py", None)
+    monkeypatch.setenv("OMPI_COMM_WORLD_SIZE", "1")
+    assert communicator.launched_world() is None
+    monkeypatch.setenv("OMPI_COMM_WORLD_SIZE", "4")
+    with pytest.raises(ModuleNotFoundError, match="4 MPI ranks needs mpi4py"):
+        communicator.launched_world()
