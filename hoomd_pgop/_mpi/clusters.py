@@ -46,11 +46,9 @@ def number_by_size(keys: Ints) -> Ints:
 def _pieces(own: System, cutoff: float, ranks: Ranks) -> tuple[Ints, Ints]:
     """Return each point's piece, numbered across all ranks, and the pairs of pieces that touch."""
     size = len(own)
-    # Every pair of points has images nearer than this, so a longer cut-off joins nothing more.
-    cutoff = min(cutoff, 0.51 * np.linalg.norm(own.cell[: own.dimensions], axis=1).sum())
     domain = Domain(ranks, Lattice(own.cell, own.dimensions), own.points, np.ones(size, bool))
     halo = domain.halo(np.arange(size), cutoff)
-    nearby = replace(own, points=halo.points, periodic=(False, False, False))
+    nearby = replace(own, points=halo.points, periodic=halo.periodic)
     pieces = find_clusters(nearby, cutoff).astype(np.int64) * ranks.size + ranks.rank
     at_owner = halo.carry(pieces[:size])
     touching = (pieces != at_owner) & np.isin(pieces, pieces[:size])

@@ -1,7 +1,8 @@
-"""Fetch the particles, and periodic images, around a rank's own.
+"""Fetch the particles around a rank's own.
 
 Regions come from where the particles are, not from the simulation's domains. So particles may
-stray from their domain, domains may move, and ranks may be empty.
+stray from their domain, domains may move, and ranks may be empty. A region that would span the
+box along an axis stays periodic along it, so no region holds a particle twice.
 """
 
 from dataclasses import dataclass
@@ -47,15 +48,20 @@ class Lattice:
 
 @dataclass(frozen=True)
 class Halo:
-    """All points in a region: first this rank's own, then images and other ranks' points."""
+    """All points in a region: first this rank's own, then other ranks' points."""
 
     points: Floats
     own: Ints  # which of the rank's points the first rows are, ascending
-    bounds: Floats  # (2, dimensions) lower and upper fractions
+    bounds: Floats  # (2, dimensions) lower and upper fractions; infinite along a periodic axis
     _ranks: Ranks
     _outgoing: Ints
     _sent: Ints
     _received: Ints
+
+    @property
+    def periodic(self) -> tuple[bool, ...]:
+        """Whether the region spans the box, along each of three axes."""
+        return (*np.isneginf(self.bounds[0]).tolist(), False)[:3]
 
     def carry(self, values: NDArray[Any]) -> NDArray[Any]:
         """Turn a value for each of the rank's points into one for each row. Collective."""
@@ -64,10 +70,7 @@ class Halo:
 
 
 class Domain:
-    """One rank's points, moved by whole box vectors so that they lie together.
-
-    Only the points marked `offered` are ever sent. Construction is collective.
-    """
+    """One rank's points. Only those marked `offered` are ever sent."""
 
     def __init__(
         self, ranks: Ranks, lattice: Lattice, points: Floats, offered: NDArray[np.bool_]
@@ -76,79 +79,70 @@ class Domain:
         self._lattice = lattice
         self._points = points
         self._offered = np.flatnonzero(offered)
-        fractions = lattice.fractions(points)
+        # One row an axis, and moved by whole box vectors so that the points lie together.
+        fractions = np.ascontiguousarray(lattice.fractions(points).T)
         self._images = _images_that_join(fractions)
         self._fractions = fractions + self._images
 
     def halo(self, around: Ints, width: float) -> Halo:
         """Fetch everything within `width` of the points `around`. Collective."""
         padding = width / self._lattice.heights + _SLACK
-        bounds = _bounds(self._fractions[around]) + np.array([-padding, padding])
-        inside = (self._fractions >= bounds[0]) & (self._fractions <= bounds[1])
-        own = np.flatnonzero(inside.all(axis=1))
+        bounds = _bounds(self._fractions.take(around, axis=1)) + np.array([-padding, padding])
+        bounds[:, bounds[1] - bounds[0] >= 1 - _SLACK] = [[-np.inf], [np.inf]]
+        own, staying = self._within(np.arange(len(self._points)), bounds)
 
-        outgoing, images, sent = self._plan(self._ranks.stack(bounds))
+        outgoing, leaving, sent = self._plan(self._ranks.stack(bounds))
         received = self._ranks.transpose(sent)
-        # Shifting in float64 before sending keeps every bond as it is in the periodic box.
-        leaving = self._lattice.shifted(self._points[outgoing], self._images[outgoing] + images)
-        staying = self._lattice.shifted(self._points[own], self._images[own])
         points = np.concatenate([staying, self._ranks.exchange(leaving, sent, received)])
         return Halo(points, own, bounds, self._ranks, outgoing, sent, received)
 
     def depth(self, halo: Halo, indices: Ints) -> Floats:
         """Return the radius around each of these points within which the halo is complete."""
-        fractions = self._fractions[indices]
-        to_face = np.minimum(fractions - halo.bounds[0], halo.bounds[1] - fractions)
-        return (to_face * self._lattice.heights).min(axis=1)
+        fractions = self._fractions.take(indices, axis=1)
+        lower, upper = halo.bounds[..., np.newaxis]
+        to_face = np.minimum(fractions - lower, upper - fractions)
+        return (to_face * self._lattice.heights[:, np.newaxis]).min(axis=0)
 
     def _plan(self, regions: Floats) -> tuple[Ints, Floats, Ints]:
-        """Return the points and images that lie in each rank's region, and how many for each."""
-        fractions = self._fractions[self._offered]
-        lower, upper = _bounds(fractions)
-        touching = (np.ceil(regions[:, 0] - upper) <= np.floor(regions[:, 1] - lower)).all(axis=1)
+        """Return the points in other ranks' regions, their places there, and how many for each."""
         sent = np.zeros(self._ranks.size, np.int64)
-        all_indices: list[Ints] = [np.empty(0, np.int64)]
-        all_images: list[Floats] = [np.empty((0, len(lower)))]
-        for rank in np.flatnonzero(touching):
-            indices, images = _images_within(fractions, regions[rank])
-            if rank == self._ranks.rank:
-                moved = images.any(axis=1)
-                indices, images = indices[moved], images[moved]
-            sent[rank] = len(indices)
-            all_indices.append(self._offered[indices])
-            all_images.append(images)
-        return np.concatenate(all_indices), np.concatenate(all_images), sent
+        parts: list[tuple[Ints, Floats]] = [(np.empty(0, np.int64), np.empty((0, 3)))]
+        if len(self._offered):
+            lower, upper = _bounds(self._fractions)
+            touching = (np.ceil(regions[:, 0] - upper) <= regions[:, 1] - lower).all(axis=1)
+            touching[self._ranks.rank] = False
+            for rank in np.flatnonzero(touching):
+                parts.append(self._within(self._offered, regions[rank]))
+                sent[rank] = len(parts[-1][0])
+        indices, points = (np.concatenate(column) for column in zip(*parts, strict=True))
+        return indices, points, sent
+
+    def _within(self, indices: Ints, bounds: Floats) -> tuple[Ints, Floats]:
+        """Return those of these points that have an image inside the bounds, and that image."""
+        bounded = np.flatnonzero(~np.isneginf(bounds[0]))
+        for axis in bounded:
+            lower, upper = bounds[:, axis]
+            fractions = self._fractions[axis, indices]
+            indices = indices[fractions + np.ceil(lower - fractions) <= upper]
+        images = np.zeros((len(indices), self._lattice.dimensions))
+        for axis in bounded:
+            further = np.ceil(bounds[0, axis] - self._fractions[axis, indices])
+            images[:, axis] = self._images[axis, indices] + further
+        # Shifting in float64 keeps every bond as it is in the periodic box.
+        return indices, self._lattice.shifted(self._points.take(indices, axis=0), images)
 
 
 def _bounds(fractions: Floats) -> Floats:
     """Return the corners of the bounding box, which for no points holds nothing."""
-    columns = fractions.T
-    return np.array(
-        [[c.min(initial=np.inf) for c in columns], [c.max(initial=-np.inf) for c in columns]]
-    )
+    return np.array([fractions.min(axis=1, initial=np.inf), fractions.max(axis=1, initial=-np.inf)])
 
 
 def _images_that_join(fractions: Floats) -> Floats:
     """Return the shifts that put the periodic boundary into the widest gap along each axis."""
     images = -np.floor(fractions)
-    if len(fractions):
-        for axis, column in enumerate((fractions + images).T):
-            ordered = np.sort(column)
+    if fractions.size:
+        for axis, wrapped in enumerate(fractions + images):
+            ordered = np.sort(wrapped)
             gaps = np.diff(ordered, append=ordered[0] + 1)
-            images[:, axis] -= column > ordered[gaps.argmax()]
+            images[axis] -= wrapped > ordered[gaps.argmax()]
     return images
-
-
-def _images_within(fractions: Floats, bounds: Floats) -> tuple[Ints, Floats]:
-    """Return an index and a shift for every image, of any point, inside the bounds."""
-    indices = np.arange(len(fractions))
-    shifts: list[Floats] = []
-    for axis, (lower, upper) in enumerate(bounds.T):
-        column = fractions[indices, axis]
-        first = np.ceil(lower - column)
-        copies = (np.floor(upper - column) - first + 1).astype(np.int64)
-        source = np.repeat(np.arange(len(indices)), copies)
-        nth_copy = np.arange(len(source)) - (np.cumsum(copies) - copies)[source]
-        indices = indices[source]
-        shifts = [*(shift[source] for shift in shifts), first[source] + nth_copy]
-    return indices, np.stack(shifts, axis=1)

@@ -12,6 +12,7 @@ from .._core import MAX_NEIGHBORS
 from .._neighbors.shells import Selection
 from .._result import Result
 from .._system import System
+from .._threads import thread_count
 from .ranks import Ranks
 from .share import Mask, Share
 from .sweep import Patch, Sweep
@@ -35,13 +36,15 @@ def evaluate_rows(pgop: PGOP, share: Share, ranks: Ranks) -> Rows:
         return _evaluate_alone(pgop, share, widths)
 
     sweep = Sweep(pgop._settings.neighbors, share, ranks)
+    threads = thread_count(pgop.threads, several_ranks=True)
     if pgop._awaits_width():
-        _choose_width(pgop, sweep, ranks)
+        _choose_width(pgop, threads, sweep, ranks)
     result = Result(pgop._settings, len(sweep.ids))
 
     def evaluate(patch: Patch) -> Mask:
         # On a copy, so that the user's calculator never shows one rank's part as its result.
-        part = _with_sigma(pgop, widths(patch.system) if widths else pgop.sigma).compute(
+        sigma = widths(patch.system) if widths else pgop.sigma
+        part = _changed(pgop, sigma=sigma, threads=threads).compute(
             patch.system,
             query_points=patch.query_points,
             centers=patch.centers,
@@ -52,7 +55,7 @@ def evaluate_rows(pgop: PGOP, share: Share, ranks: Ranks) -> Rows:
         for name in _COLUMNS:
             if getattr(result, name) is not None:
                 getattr(result, name)[rows] = getattr(part._result, name)[settled]
-        if settled.all():
+        if np.isinf(patch.depth).all() and settled.all():
             result.num_incomplete += part.num_incomplete
         elif part.num_incomplete:  # those below the limit only ran out of halo
             result.num_incomplete += int((part.num_neighbors[settled] == MAX_NEIGHBORS).sum())
@@ -65,7 +68,7 @@ def evaluate_rows(pgop: PGOP, share: Share, ranks: Ranks) -> Rows:
 def _evaluate_alone(pgop: PGOP, share: Share, widths: Callable[[System], Floats] | None) -> Rows:
     system, queries = share.particles, share.query_points
     if widths is not None and len(system) <= share.tags.max(initial=-1):  # rows are not tags
-        pgop = _with_sigma(pgop, widths(system))
+        pgop = _changed(pgop, sigma=widths(system))
     pgop.compute(
         system,
         query_points=queries,
@@ -77,13 +80,14 @@ def _evaluate_alone(pgop: PGOP, share: Share, widths: Callable[[System], Floats]
     return Rows(system.points[share.centers], share.tags[share.centers], pgop._result)
 
 
-def _choose_width(pgop: PGOP, sweep: Sweep, ranks: Ranks) -> None:
+def _choose_width(pgop: PGOP, threads: int, sweep: Sweep, ranks: Ranks) -> None:
     """Adopt the width that one rank would choose from the whole frame."""
     found: list[Floats] = [np.empty(0, np.float32)]
 
     def measure(patch: Patch) -> Mask:
         selection = Selection.of(patch.system, patch.query_points, patch.centers, patch.candidates)
-        chunks = [(s.lengths(), s.counts, s.reach) for s in pgop._shells(selection)]
+        shells = _changed(pgop, threads=threads)._shells(selection)
+        chunks = [(chunk.lengths(), chunk.counts, chunk.reach) for chunk in shells]
         lengths, counts, reach = (np.concatenate(column) for column in zip(*chunks, strict=True))
         settled = patch.settled(reach)
         found.append(lengths[np.repeat(settled, counts)])
@@ -114,8 +118,8 @@ def _widths_of(pgop: PGOP, share: Share, ranks: Ranks) -> Callable[[System], Flo
     )
 
 
-def _with_sigma(pgop: PGOP, sigma: Any) -> PGOP:
+def _changed(pgop: PGOP, **settings: Any) -> PGOP:
     # Not through the constructor, which would check and copy every setting at every step.
     calculator = PGOP.__new__(PGOP)
-    calculator._settings = replace(pgop._settings, sigma=sigma)
+    calculator._settings = replace(pgop._settings, **settings)
     return calculator

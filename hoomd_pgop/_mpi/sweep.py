@@ -23,7 +23,7 @@ _GROWTH = 2
 
 @dataclass(frozen=True)
 class Patch:
-    """Points that await their shells, in an open system with what is known around them.
+    """Points that await their shells, in a system that holds what is known around them.
 
     pending: Which of the rank's points they are.
     depth: The radius around each within which no particle is missing.
@@ -75,7 +75,7 @@ class Sweep:
     def run(self, visit: Callable[[Patch], Mask]) -> None:
         """Call `visit`, which returns the rows that it settled, until none is pending."""
         pending, width = np.arange(len(self.ids)), self._first_width
-        # This ends: with its periodic images, even a single particle closes any shell.
+        # This ends: a halo that spans the box is complete to any depth.
         while self._ranks.any(len(pending) > 0):
             patch = self._patch(pending, width)
             with self._ranks.failing_together():
@@ -89,7 +89,7 @@ class Sweep:
         system = replace(
             self._share.particles,
             points=halo.points,
-            periodic=(False, False, False),
+            periodic=halo.periodic,
             typeid=None if self._typeid is None else halo.carry(self._typeid),
             ids=halo.carry(self._tags),
         )

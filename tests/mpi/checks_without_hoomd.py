@@ -14,6 +14,8 @@ from hoomd_pgop._mpi.evaluation import Evaluation
 from hoomd_pgop._mpi.halo import Domain, Lattice
 from hoomd_pgop._mpi.ranks import Ranks
 from hoomd_pgop._mpi.share import Share
+from hoomd_pgop._mpi.sweep import Sweep
+from hoomd_pgop._neighbors.rules import as_rule
 from hoomd_pgop._summaries import find_clusters
 from hoomd_pgop._system import System, cell_from_box
 
@@ -29,15 +31,21 @@ def frame_of(box, fractions):
     return System(cell, points, dimensions=dimensions, typeid=tags % 2, types=("A", "B"), ids=tags)
 
 
-def warm_crystal(cells=(6, 3, 3), tilts=(0.1, -0.05, 0.08)):
+def warm_crystal(cells=(11, 2, 3), tilts=(0.1, -0.05, 0.08)):
     return frame_of([*(1.6 * np.array(cells)), *tilts], fcc_fractions(cells, noise=0.04))
 
 
-def slabs(frame, stray=0.03):
-    """Owners by x, off the box's faces, and with some particles in the wrong domain."""
-    x = Lattice(frame.cell, frame.dimensions).fractions(frame.points)[:, 0]
+def slabs(frame, stray=0.01, axis=0, count=WORLD.size):
+    """Owners along one axis, off the box's faces, and with some particles in the wrong domain."""
+    x = Lattice(frame.cell, frame.dimensions).fractions(frame.points)[:, axis]
     x = x + 0.1 + np.random.default_rng(2).normal(0, stray, len(x))
-    return np.floor(x * WORLD.size).astype(int) % WORLD.size
+    return np.floor(x * count).astype(int) % count
+
+
+def blocks(frame):
+    """On four ranks, two by two, so that halos have corners."""
+    across = min(WORLD.size, 2)
+    return slabs(frame, axis=1, count=across) + across * slabs(frame, count=WORLD.size // across)
 
 
 def own_part(frame, mine):
@@ -84,22 +92,36 @@ def check_the_launcher_is_recognised():
     assert launched_world() is (WORLD if WORLD.size > 1 else None)
 
 
-def check_a_halo_holds_every_image_in_range_once():
-    frame = warm_crystal(cells=(4, 2, 1), tilts=(1.3, 0.2, -0.4))
-    own, width = own_part(frame, slabs(frame) == WORLD.rank), 2.1
-    domain = Domain(Ranks(WORLD), Lattice(frame.cell, 3), own.points, own.typeid == 0)
-    halo = domain.halo(np.arange(len(own)), width)
-    tags = halo.carry(own.ids)
-    assert_array_equal(tags[: len(own)], own.ids)
-    assert (tags[len(own) :] % 2 == 0).all()
-    assert (domain.depth(halo, np.arange(len(own))) >= width).all()
+def in_range(points, tags, cell, periodic, center, radius):
+    """The sorted tags of every image within the radius, by brute force."""
+    shifts = np.array(list(itertools.product(*(range(-3 * p, 3 * p + 1) for p in periodic)))) @ cell
+    distances = np.linalg.norm(points[:, None] + shifts - center, axis=2)
+    return np.sort(tags[np.nonzero(distances < radius)[0]])
 
-    shifts = np.array(list(itertools.product(range(-5, 6), repeat=3))) @ frame.cell
-    images = frame.points[::2, None] + shifts
-    for original, moved in zip(own.points, halo.points, strict=False):
-        expected = np.nonzero(np.linalg.norm(images - original, axis=2) < width)[0] * 2
-        near = tags[np.linalg.norm(halo.points - moved, axis=1) < width]
-        assert_array_equal(np.sort(near[near % 2 == 0]), expected)
+
+def check_a_halo_holds_every_image_in_range_once():
+    rng, periodic_axes = np.random.default_rng(3), set()
+    for _ in range(25):
+        box = [*rng.uniform(3, 14, 3), *rng.uniform(-0.6, 0.6, 3)]
+        frame, width = frame_of(box, rng.uniform(-0.55, 0.55, (200, 3))), rng.uniform(1, 2.5)
+        own = own_part(frame, blocks(frame) == WORLD.rank)
+        around = np.argsort(np.linalg.norm(own.points - own.points[0], axis=1))[:3]
+        domain = Domain(Ranks(WORLD), Lattice(frame.cell, 3), own.points, own.typeid == 0)
+        halo = domain.halo(around, width)
+        tags = halo.carry(own.ids)
+        assert len(np.unique(tags)) == len(tags)
+        assert_array_equal(tags[: len(halo.own)], own.ids[halo.own])
+        assert (tags[len(halo.own) :] % 2 == 0).all()
+
+        offered = halo.points[tags % 2 == 0], tags[tags % 2 == 0], frame.cell, halo.periodic
+        everyone = frame.points[::2], frame.ids[::2], frame.cell, (True,) * 3
+        for point, depth in zip(around, domain.depth(halo, around), strict=True):
+            assert depth >= width
+            moved, radius = halo.points[np.searchsorted(halo.own, point)], min(depth, 3)
+            expected = in_range(*everyone, own.points[point], radius)
+            assert_array_equal(in_range(*offered, moved, radius), expected)
+        periodic_axes.add(sum(halo.periodic))
+    assert {0, 1, 2} <= set().union(*WORLD.allgather(periodic_axes))
 
 
 def check_bytes_sent_follow_the_surface():
@@ -121,8 +143,14 @@ def check_every_rule():
         assert 0 < serial.fractions.sum() < 1
 
 
+def check_domains_that_meet_at_corners():
+    frame = warm_crystal(cells=(10, 10, 1))
+    for rule in RULES:
+        assert_as_serial(frame, {"groups": "Ci", "neighbors": rule}, blocks(frame))
+
+
 def check_ties_in_a_perfect_lattice():
-    frame = frame_of([8, 4, 4, 0, 0, 0], fcc_fractions((4, 2, 2)))
+    frame = frame_of([32, 4, 4, 0, 0, 0], fcc_fractions((16, 2, 2)))
     assert_as_serial(frame, {"neighbors": {"num_neighbors": 15}})
 
 
@@ -176,12 +204,32 @@ def check_halos_widen_across_a_void():
         assert serial._result.reach[-1] > 4.7  # the first halo is 3.9 wide at most
 
 
+def check_a_film_under_a_tall_vacuum():
+    film = fcc_fractions((10, 2, 2), noise=0.04) * [1, 1, 0.04]
+    frame = frame_of([16, 3.2, 80, 0, 0, 0], film)
+    serial = assert_as_serial(frame, {"groups": "Ci", "neighbors": "voronoi"})
+    assert serial._result.reach.max() > 75  # a ball this wide holds 100,000 periodic images
+
+
+def check_no_rank_holds_all_positions():
+    frame, held = warm_crystal(cells=(24, 2, 2)), []
+    mine = slabs(frame) == WORLD.rank
+    everyone = np.ones(mine.sum(), bool)
+
+    def visit(patch):
+        held.append(len(patch.system))
+        return np.ones(len(patch.pending), bool)
+
+    Sweep(as_rule("rad"), Share(own_part(frame, mine), everyone, everyone), Ranks(WORLD)).run(visit)
+    assert mine.sum() <= held[0] < mine.sum() + 0.2 * len(frame)
+
+
 def check_thin_and_flat_boxes():
     assert assert_as_serial(frame_of([1, 1, 1, 0, 0, 0], np.zeros((1, 3))), {}).mean[0] > 0.9999
-    grid = np.mgrid[:12, :6, :1].reshape(3, -1).T / [12, 6, 1] - [0.45, 0.45, 0]
-    grid[:, :2] += np.random.default_rng(7).normal(0, 0.004, (72, 2))
+    grid = np.mgrid[:30, :4, :1].reshape(3, -1).T / [30, 4, 1] - [0.45, 0.45, 0]
+    grid[:, :2] += np.random.default_rng(7).normal(0, 0.05, (120, 2)) / [30, 4]
     for rule in RULES:
-        flat = frame_of([12, 6 * 0.75**0.5, 0, 3**-0.5, 0, 0], grid)
+        flat = frame_of([30, 4 * 0.75**0.5, 0, 3**-0.5, 0, 0], grid)
         assert_as_serial(flat, {"groups": "C6", "neighbors": rule})
     assert_as_serial(frame_of([5, 5, 5, 0, 0, 0], np.zeros((0, 3))), {})
 
@@ -222,7 +270,7 @@ def check_bad_input_on_one_rank_raises_on_all():
         evaluate(PGOP("Ci", {"A": 0.1}), replace(frame, typeid=1 * (frame.ids == 8)))
     with raises(ValueError, "more than"):
         evaluate(PGOP("Ci", 0.1, {"r_max": 1e6}), frame)
-    with raises(ValueError, "3 widths, but there are 216 particles"):
+    with raises(ValueError, "3 widths, but there are 264 particles"):
         evaluate(PGOP("Ci", [0.1] * 3), frame)
 
 
