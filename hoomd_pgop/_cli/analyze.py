@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import Namespace
 from collections.abc import Callable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from typing import Any
 
 from .._files.trajectory import Source, naming, open_source
@@ -26,25 +26,37 @@ def analyze(args: Namespace, console: Console) -> None:
     with ExitStack() as stack:
         with ranks.failing_together():
             source = open_source(args.file, args.dimensions, args.atom_style)
-            analysis = _Analysis(args, stack.enter_context(closing(source)), world, console)
+            stack.enter_context(closing(source))
+        length = _agreed_length(args, source, ranks)
+        with ranks.failing_together():
+            analysis = _Analysis(args, source, length, world, console)
         analysis.run(stack.enter_context(StopRequests()))
+
+
+def _agreed_length(args: Namespace, source: Source, ranks: Ranks) -> int:
+    """Return the number of frames that every rank sees: the file may still be growing."""
+    if len(set(ranks.share(repr(vars(args) | {"file": args.file.absolute()})))) > 1:
+        raise ValueError("MPI ranks share one analysis, but were given different files or options")
+    return min(ranks.share(len(source)))
 
 
 class _Analysis:
     """Each rank evaluates one frame a round. Rank 0 writes them in order, as one process would."""
 
-    def __init__(self, args: Namespace, source: Source, world: Comm, console: Console) -> None:
+    def __init__(
+        self, args: Namespace, source: Source, length: int, world: Comm, console: Console
+    ) -> None:
         self._args, self._source, self._world, self._console = args, source, world, console
         self._ranks = Ranks(world)
         self._folder = args.output or default_folder(args.file)
-        self._frames = range(len(source))[args.frames]
+        self._frames = range(length)[args.frames]
         if not self._frames:
-            choice = ", and --frames selects none" if len(source) else ""
-            raise ValueError(f"{args.file} has {counted(len(source), 'frame')}{choice}")
+            choice = ", and --frames selects none" if length else ""
+            raise ValueError(f"{args.file} has {counted(length, 'frame')}{choice}")
         with self._naming(self._frames[0]):
             self._first = source.frame(self._frames[0])
         self._types = self._checked_types()
-        self._pgop = make_calculator(args, self._first.dimensions, self._ranks.size)
+        self._pgop = make_calculator(args, self._first.dimensions)
         if self._ranks.rank == 0:
             check_folder(self._folder, args.file, args.overwrite)
         self._results: Results | None = None
@@ -54,7 +66,7 @@ class _Analysis:
 
     def run(self, stop: StopRequests) -> None:
         failure = self._on_first_rank(lambda: self._choose_width(stop))
-        self._pgop = self._pgop if self._world is None else self._world.bcast(self._pgop)
+        self._pgop = self._ranks.broadcast(self._pgop, 0)
         size = self._ranks.size
         with self._console.progress_bar(len(self._frames)) as bar:
             for start in range(0, len(self._frames), size):
@@ -62,16 +74,18 @@ class _Analysis:
                     break
                 indices = self._frames[start : start + size]
                 mine = indices[self._ranks.rank : self._ranks.rank + 1]
-                outcomes = [self._outcome(index, stop) for index in mine]
-                if self._world is not None:
-                    outcomes = [
-                        each for part in self._world.gather(outcomes) or [] for each in part
-                    ]
+                outcomes = self._gathered([self._outcome(index, stop) for index in mine])
                 failure = self._on_first_rank(self._write, outcomes)
                 bar.update(len(indices))
         failure = self._on_first_rank(self._finish, failure) or failure
         if failure:
             raise failure
+
+    def _gathered(self, outcomes: list[Outcome]) -> list[Outcome]:
+        """Return all ranks' outcomes on rank 0, and none elsewhere."""
+        if self._world is None:
+            return outcomes
+        return [each for part in self._world.gather(outcomes) or [] for each in part]
 
     def _on_first_rank(self, action: Callable[..., None], *arguments: Any) -> BaseException | None:
         """Run on rank 0, and tell every rank how it failed, so that none is left waiting."""
@@ -90,7 +104,8 @@ class _Analysis:
     def _checked_types(self) -> list[str]:
         """Return the types that get a value. Text files name only those in use: try both ends."""
         known = list(self._first.types)
-        with self._naming(self._frames[-1]):
+        # A run that blew up ends in a bad frame, which must not cost the good ones before it.
+        with suppress(ValueError, RuntimeError):
             known += [t for t in self._source.frame(self._frames[-1]).types if t not in known]
         for name in (*(self._args.types or ()), *(self._args.neighbor_types or ())):
             if name not in known:

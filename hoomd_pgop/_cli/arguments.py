@@ -19,6 +19,8 @@ class _Parser(argparse.ArgumentParser):
         self._negative_number_matcher = re.compile(r"-\.?\d")
 
     def error(self, message: str) -> NoReturn:
+        if message.endswith("required: FILE"):
+            message += ", which goes before the options"
         self.exit(2, f"hoomd-pgop: error: {message} (see {self.prog} --help)\n")
 
 
@@ -81,7 +83,12 @@ def _add_method(group: Any) -> None:
     )
     width("--kappa", type=float, help="compare bond directions only (PGOP-BOOD)")
     search = group.add_mutually_exclusive_group().add_argument
-    search("--search", choices=("default", "thorough"), default="default", help="of orientations")
+    search(
+        "--search",
+        choices=("default", "thorough"),
+        default="default",
+        help="thorough checks that the search for orientations has converged",
+    )
     search(
         "--orientation",
         nargs=4,

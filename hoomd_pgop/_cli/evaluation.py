@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -38,7 +37,7 @@ class FrameResult:
     num_incomplete: int
 
 
-def make_calculator(args: Namespace, dimensions: int, num_ranks: int) -> PGOP:
+def make_calculator(args: Namespace, dimensions: int) -> PGOP:
     groups = [name for word in args.groups or [] for name in word.split(",") if name]
     neighbors = args.neighbors or "rad"
     if args.r_max is not None:
@@ -47,13 +46,12 @@ def make_calculator(args: Namespace, dimensions: int, num_ranks: int) -> PGOP:
         neighbors = {"num_neighbors": args.num_neighbors}
     if args.weighted and neighbors != "voronoi":
         raise ValueError("--weighted needs --neighbors voronoi")
-    shares_cores = num_ranks > 1 and not os.environ.get("OMP_NUM_THREADS")
     pgop = PGOP(
         groups or _DEFAULT_GROUPS[dimensions],
         sigma=args.sigma,
         neighbors=neighbors,
         orientation=args.orientation,
-        threads=args.threads or (1 if shares_cores else None),
+        threads=args.threads,
         kappa=args.kappa,
         weighted=args.weighted,
         search=args.search,

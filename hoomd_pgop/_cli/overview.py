@@ -11,7 +11,6 @@ import numpy as np
 
 from .. import plot
 from .._arrays import Floats
-from .._events import Event, EventDetector
 from .console import counted
 from .evaluation import FrameResult
 
@@ -42,6 +41,9 @@ class Sample:
 
 class Overview:
     def __init__(self, groups: Sequence[str]) -> None:
+        # dupin is slow to import, and neither a refused command nor other ranks need it.
+        from .._events import EventDetector
+
         self.events: list[dict[str, int]] = []
         self._groups = groups
         self._detector = EventDetector()
@@ -73,6 +75,8 @@ class Overview:
 
     def save_pictures(self, folder: Path) -> None:
         from matplotlib.figure import Figure
+
+        from .._events import Event
 
         def save(name: str, ax: Any, title: str) -> None:
             ax.set_title(title, fontsize="medium")

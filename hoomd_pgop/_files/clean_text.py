@@ -1,7 +1,8 @@
 """Spot text that OVITO would refuse or misread for its form alone, and make a plain copy of it.
 
 OVITO takes neither byte-order marks nor leading blank lines, knows gzip only by the file's name,
-treats ``*`` as a wildcard, and drops the last frame when blank lines follow it.
+treats ``*`` as a wildcard, silently stops reading frames at a blank line, and does not part words
+at a no-break space.
 """
 
 from __future__ import annotations
@@ -12,11 +13,15 @@ import re
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain, pairwise
 from pathlib import Path
 
 _BLOCK = 1 << 20
 _END = 4096  # Bytes that are examined at each end of a file.
 _PADDING = b" \t\r\n\0\x1a"  # A crash can leave nulls, and DOS tools append Ctrl-Z.
+_NO_BREAK_SPACE = "\N{NO-BREAK SPACE}".encode()
+_BLANK_LINE = re.compile(rb"\n[ \t\r]*\n")
+_DECIMAL_COMMAS = re.compile(rb"(?:[ \t]+-?\d+,\d+){3}[ \t\r\n]")
 _MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -40,7 +45,9 @@ class TextFile:
         with path.open("rb") as file:
             self._zipped = file.read(2) == b"\x1f\x8b"
         self.cut_off = False
-        self.head, self._tail = self._ends()
+        self.head = self._tail = b""
+        self._misspaced = False
+        self._scan()
         self._encoding = next((e for mark, e in _MARKS.items() if self.head.startswith(mark)), None)
         tail = b"" if self._encoding else self._tail
         self.open_ended = bool(tail.rstrip(b"\0\x1a")[-1:].strip())
@@ -55,6 +62,11 @@ class TextFile:
         return not self._encoding and b"\0" in self.head.rstrip(b"\0")
 
     @property
+    def has_decimal_commas(self) -> bool:
+        """OVITO would read 1,5 as 1. The two first lines may be free text."""
+        return bool(_DECIMAL_COMMAS.search(self.head.split(b"\n", 2)[-1]))
+
+    @property
     def needs_copy(self) -> bool:
         if self._zipped != (self._path.suffix.lower() == ".gz") or _name_misleads(self._path):
             return True
@@ -64,21 +76,19 @@ class TextFile:
         return bool(
             self._encoding
             or self.cut_off
+            or self._misspaced
             or (b"\r" in self.head and b"\n" not in self.head)
-            or b"\n" in self.head[: len(self.head) - len(_without_leading_blanks(self.head))]
             or padding.lstrip(b" \t\r") not in (b"", b"\n")
         )
 
     def write_plain_copy(self, target: Path) -> None:
-        """Write the text as uncompressed UTF-8, without padding at either end."""
+        """Write the text as uncompressed UTF-8, without padding or gaps between frames."""
         with target.open("w+b") as copy:
             if self.is_binary:
                 copy.writelines(self._blocks())
                 return
             end = 0
-            for number, block in enumerate(self._decoded_blocks()):
-                if number == 0:
-                    block = _without_leading_blanks(block)
+            for block in self._tidy_blocks():
                 if content := block.rstrip(_PADDING):
                     end = copy.tell() + len(content)
                 copy.write(block)
@@ -89,17 +99,28 @@ class TextFile:
             copy.write(b"\n")
             copy.truncate()
 
-    def _ends(self) -> tuple[bytes, bytes]:
-        if not self._zipped:
-            with self._path.open("rb") as file:
-                head = file.read(_END)
-                file.seek(max(self._path.stat().st_size - _END, 0))
-                return head, file.read()
-        head = tail = b""
+    def _scan(self) -> None:
         for block in self._blocks():
-            head += block[: _END - len(head)]
-            tail = (tail + block)[-_END:]
-        return head, tail
+            self.head += block[: _END - len(self.head)]
+            text = (self._tail or b"\n") + block
+            if _NO_BREAK_SPACE in text or (_has_frames(self.head) and _has_gap(text)):
+                self._misspaced = True
+            self._tail = (self._tail + block[-_END:])[-_END:]
+
+    def _tidy_blocks(self) -> Iterator[bytes]:
+        held, previous, has_frames = b"", b"", None
+        for block in chain(self._decoded_blocks(), [b"\n"]):
+            *lines, held = (held + block).replace(_NO_BREAK_SPACE, b" ").split(b"\n")
+            if not lines:
+                continue
+            if has_frames is None:
+                has_frames = _has_frames(b"\n".join(lines))
+            yield b"".join(
+                line + b"\n"
+                for before, line in pairwise([previous, *lines])
+                if line.strip() or not has_frames or _is_count(before)
+            )
+            previous = lines[-1]
 
     def _blocks(self) -> Iterator[bytes]:
         with gzip.open(self._path) if self._zipped else self._path.open("rb") as file:
@@ -128,8 +149,17 @@ def _name_misleads(path: Path) -> bool:
     return True
 
 
-def _without_leading_blanks(block: bytes) -> bytes:
-    # The first line of a LAMMPS data file is a title, which may be blank.
-    stripped = block.lstrip()
-    first_line = stripped.partition(b"\n")[0].strip()
-    return stripped if first_line.isdigit() or first_line.startswith(b"ITEM:") else block
+def _has_frames(head: bytes) -> bool:
+    """Whether this is XYZ or a dump. In a LAMMPS data file, blank lines have meaning."""
+    first_line = head.lstrip().partition(b"\n")[0]
+    return _is_count(first_line) or first_line.startswith(b"ITEM:")
+
+
+def _is_count(line: bytes) -> bool:
+    """In XYZ, the comment after the particle count is the one line that may be blank."""
+    return line.strip().isdigit()
+
+
+def _has_gap(text: bytes) -> bool:
+    ends = (match.start() for match in _BLANK_LINE.finditer(text))
+    return any(not _is_count(text[text.rfind(b"\n", 0, end) + 1 : end]) for end in ends)

@@ -40,6 +40,8 @@ class OvitoSource:
             raise ValueError("the file is cut off" if text.cut_off else "the file is empty")
         if text.head.startswith(MAGIC):
             raise ValueError("a GSD file cannot be read while compressed; gunzip it first")
+        if text.has_decimal_commas:
+            raise ValueError("its numbers have decimal commas; replace them with points")
         import_file = _import_ovito().import_file
         if text.needs_copy:
             folder = tempfile.mkdtemp(prefix="hoomd_pgop-")
@@ -196,7 +198,9 @@ def _step(attributes: Any, default: int) -> int:
         is_count = isinstance(value, int | float) and value >= 0 and value % 1 == 0
         if name.lower() in ("timestep", "step") and is_count:
             return int(value)
-    return default
+    # As LAMMPS writes XYZ.
+    in_comment = re.search(r"Timestep: (\d+)", str(attributes.get("Comment", "")))
+    return int(in_comment[1]) if in_comment else default
 
 
 def _topology(particles: Any, rows: NDArray[np.intp]) -> Chunks:

@@ -46,12 +46,6 @@ def out(tmp_path):
     return tmp_path / "run-pgop"
 
 
-@pytest.fixture
-def no_pictures(monkeypatch):
-    """Drawing takes most of a small run's time, and other tests cover it."""
-    monkeypatch.setattr("hoomd_pgop._cli.overview.Overview.save_pictures", lambda *_: None)
-
-
 def analyze(*words):
     return main(["analyze", *map(str, words)])
 
@@ -307,6 +301,14 @@ def test_a_bad_frame_is_named_and_the_earlier_ones_are_kept(tmp_path, out, capsy
     assert table(out)["frame"] == [0, 1]
     assert len(read(out / "trajectory.gsd")) == 2
     assert settings(out)["status"] == "failed"
+
+
+def test_a_run_that_blew_up_keeps_the_frames_before(tmp_path, out, capsys, no_pictures):
+    frames = [fcc_frame(step) for step in range(3)]
+    frames[-1].particles.position[5] = np.nan
+    assert analyze(write_gsd(tmp_path / "run.gsd", frames), *QUICK) == 1
+    assert "frame 2: the position of particle 5" in only_error(capsys)
+    assert table(out)["frame"] == [0, 1]
 
 
 def test_a_cut_off_trajectory_is_analysed_as_far_as_it_goes(run, out, capsys, no_pictures):

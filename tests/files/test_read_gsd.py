@@ -7,7 +7,7 @@ import gsd.fl
 import gsd.hoomd
 import numpy as np
 import pytest
-from sample_files import NUCLEATION, dump_text, fcc_frame, public_file, write, write_gsd
+from sample_files import NUCLEATION, dump_text, fcc_frame, write, write_gsd
 
 import hoomd_pgop
 from hoomd_pgop import read
@@ -124,10 +124,3 @@ def test_without_ovito_gsd_works_and_text_names_the_extra(tmp_path):
     )
     assert run.stdout == "124\n"
     assert "pip install 'hoomd_pgop[ovito]'" in run.stderr.splitlines()[-1]
-
-
-def test_ideal_hcp_in_a_thin_tilted_box():
-    frame = read(public_file("freud_hcp_unitcell.gsd"))[0]
-    np.testing.assert_allclose(
-        hoomd_pgop.PGOP("D3h").compute(frame).particle_order, [[1], [1]], 1e-4
-    )

@@ -50,6 +50,7 @@ FORMS = {
     "utf-16": ("a.txt", lambda text: text.replace("\n", "\r\n").encode("utf-16")),
     "blank lines after": ("a.txt", lambda text: (text + "\n \n").encode()),
     "blank lines before": ("a.txt", lambda text: ("\n\n" + text).encode()),
+    "no-break spaces": ("a.txt", lambda text: text.replace(" ", "\xa0").encode()),
     "nulls after": ("a.txt", lambda text: text.encode() + bytes(10_000)),
     "gzip": ("a.txt.GZ", lambda text: gzip.compress(text.encode())),
     "gzip, unmarked": ("a.txt", lambda text: gzip.compress(text.encode())),
@@ -70,6 +71,30 @@ def test_every_form_of_a_file_gives_the_same_frames(tmp_path, kind, form):
     name, encode = FORMS[form]
     with read(write(tmp_path / name, encode("".join(TEXTS[kind])))) as frames:
         assert_first_frames(frames, 3)
+
+
+@pytest.mark.parametrize("kind", TEXTS)
+@pytest.mark.parametrize("gap", ["\n", " \r\n\t\n"])
+@pytest.mark.parametrize("block", [1 << 20, 37])
+def test_blank_lines_between_frames_lose_none(tmp_path, monkeypatch, kind, gap, block):
+    monkeypatch.setattr("hoomd_pgop._files.clean_text._BLOCK", block)
+    assert_first_frames(read(write(tmp_path / "a.txt", gap.join(TEXTS[kind]))), 3)
+
+
+@pytest.mark.parametrize("kind", TEXTS)
+def test_stray_text_between_frames_is_never_passed_over_silently(tmp_path, kind):
+    first, second, third = TEXTS[kind]
+    with pytest.warns(UserWarning, match="damaged"):
+        frames = read(write(tmp_path / "a.txt", f"{first}{second}# restarted\n{third}"))
+    assert len(frames) >= 1
+    assert_first_frames(frames, len(frames))
+
+
+@pytest.mark.parametrize("gap", ["", "\n"])
+def test_plain_xyz_may_have_a_blank_comment_or_the_timestep_of_lammps(tmp_path, gap):
+    atoms = xyz_text(POINTS).split("\n", 2)[2]
+    text = gap.join(f"3\n{comment}\n{atoms}" for comment in ("", "", "Atoms. Timestep: 500"))
+    assert [frame.step for frame in read(write(tmp_path / "a.xyz", text))] == [0, 1, 500]
 
 
 @pytest.mark.parametrize("kind", TEXTS)
@@ -204,8 +229,9 @@ def test_a_data_file_asks_for_its_atom_style_only_when_it_does_not_name_one(tmp_
         (TEXTS["dump"][0][:-30], "enough columns"),
         (dump_text([[0, 0, 0], [np.nan, 1, 1]], ids=[4, 9]), "particle 9|nan"),
         (xyz_text(POINTS, [[1, 0, 0], [2, 0, 0], [0, 0, 1]]), "no volume"),
+        (TEXTS["dump"][0].replace(".", ","), "decimal commas"),
     ],
-    ids=["blank", "empty gzip", "prose", "binary", "no positions", "cut", "nan", "flat cell"],
+    ids=["blank", "empty gzip", "prose", "binary", "no positions", "cut", "nan", "flat", "commas"],
 )
 def test_a_wrong_file_gets_one_line_with_the_cause(tmp_path, content, cause):
     with warnings.catch_warnings(action="ignore"), pytest.raises(ValueError, match=cause) as error:
