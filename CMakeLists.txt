@@ -10,7 +10,10 @@ set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
 endif()
-add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-fno-math-errno>")
+# Without fused multiply-adds, every CPU and GPU breaks ties among neighbours alike.
+add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-fno-math-errno;-ffp-contract=off>")
+
+set(HOOMD_PGOP_GPU OFF CACHE STRING "CUDA, HIP, OFF, or HOST to test the GPU kernels on the CPU")
 
 find_package(Threads REQUIRED)
 add_library(pgop STATIC
@@ -38,6 +41,10 @@ endif()
 
 set(PYBIND11_FINDPYTHON ON)
 find_package(pybind11 CONFIG REQUIRED)
-pybind11_add_module(_core NO_EXTRAS cpp/module.cpp)
+pybind11_add_module(_core NO_EXTRAS cpp/python/module.cpp)
 target_link_libraries(_core PRIVATE pgop)
 install(TARGETS _core DESTINATION hoomd_pgop)
+
+if(HOOMD_PGOP_GPU)
+  include(cpp/gpu/gpu.cmake)
+endif()

@@ -4,7 +4,12 @@
 #include <cstddef>
 #include <cstdint>
 
+#ifdef __HIPCC__
+#include <hip/hip_runtime.h>
+#endif
+
 #if defined(__CUDACC__) || defined(__HIPCC__)
+#define PGOP_GPU_COMPILER 1
 #define PGOP_SHARED __host__ __device__
 #else
 #define PGOP_SHARED

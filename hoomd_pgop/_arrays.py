@@ -16,8 +16,14 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
     return array
 
 
+def on_device(array: Any) -> bool:
+    return hasattr(array, "__cuda_array_interface__")
+
+
 def real_array(value: Any, name: str) -> Floats:
     """`value` as float32 or float64, copied only if it is neither."""
+    if on_device(value):
+        raise TypeError(f"{name} must be on the host, but this array is on a GPU")
     try:
         array = np.asarray(value)
         if array.dtype.kind not in "fiuO":

@@ -7,16 +7,19 @@ from typing import Any
 import numpy as np
 
 from . import _summaries
-from ._arrays import Floats, Ints, positive_number, positive_numbers
+from ._arrays import Floats, Ints, on_device, positive_number, positive_numbers
 from ._core import MAX_NEIGHBORS
-from ._evaluate import evaluate_into, given_shells
+from ._evaluate import bond_widths, evaluate_into, given_shells, widths_for
+from ._gpu import evaluate as gpu
+from ._gpu.result import on_host
+from ._gpu.runtime import backend
 from ._neighbors import find_shells
 from ._neighbors.rules import as_rule, is_neighbor_list
 from ._neighbors.shells import Selection, Shells, too_many_neighbors
 from ._operators import Operators
 from ._result import Result
-from ._settings import Settings, Sigma, particle_widths
-from ._system import System, as_system
+from ._settings import Settings, Sigma
+from ._system import as_system
 from ._threads import thread_count
 
 _SIGMA_PER_MEDIAN_BOND = 0.07
@@ -81,6 +84,9 @@ class PGOP:
             device=device,
         )
         self._latest: Result | None = None
+        if device == "gpu":
+            gpu.require_support(self._settings.neighbors)
+            backend()
 
     def compute(
         self,
@@ -102,6 +108,11 @@ class PGOP:
             candidates: The particles that may be neighbours, as indices or a mask.
         """
         selection = Selection.of(as_system(system), query_points, centers, candidates)
+        if self.device == "gpu":
+            self._latest = self._compute_on_gpu(selection, neighbors)
+            return self
+        if on_device(selection.system.points) or on_device(selection.query_points):
+            raise TypeError('these points are on a GPU: use device="gpu", or copy them to the host')
         chunks: Iterable[Shells] = self._shells(selection, neighbors)
         if self._awaits_width():
             # Voronoi cells are too dear to find twice; other shells are too many to keep.
@@ -109,15 +120,14 @@ class PGOP:
             chunks = chunks if again else list(chunks)
             self._choose_width(chunks)
             chunks = self._shells(selection, neighbors) if again else chunks
-        sigma = self._settings.sigma
-        if isinstance(sigma, dict | np.ndarray):
-            sigma = particle_widths(sigma, selection.system)
+        sigma = widths_for(self._settings, selection.system)
 
         result, first = Result(self._settings, len(selection)), 0
         for shells in chunks:
             for point in np.flatnonzero(shells.counts > MAX_NEIGHBORS):
                 raise too_many_neighbors(selection.name_of(selection.rows()[first + point]))
-            evaluate_into(result, first, shells, _bond_widths(sigma, shells, selection.system))
+            widths = bond_widths(sigma, shells.particles, selection.system)
+            evaluate_into(result, first, shells, widths)
             first += len(shells.counts)
         self._latest = result.seal(selection)
         return self
@@ -155,18 +165,31 @@ class PGOP:
             raise ValueError(
                 f"sigma has {len(sigma)} widths, but there are {len(shells.vectors)} bonds"
             )
+        if self.device == "gpu":
+            self._latest = gpu.evaluate_bonds(self._settings, shells, sigma)
+            return self
         result = Result(self._settings, len(shells.counts))
         evaluate_into(result, 0, shells, sigma)
         self._latest = result.seal(None)
         return self
 
-    def _shells(self, selection: Selection, neighbors: Any = None) -> Iterator[Shells]:
-        settings = self._settings
+    def _compute_on_gpu(self, selection: Selection, neighbors: Any) -> Result:
+        rule = gpu.require_support(self._rule_or_list(neighbors))
+        selection = gpu.to_device(selection)
+        if self._awaits_width():
+            self._choose_width(self._shells(on_host(selection), neighbors))
+        return gpu.evaluate_frame(self._settings, selection, rule)
+
+    def _rule_or_list(self, neighbors: Any) -> object:
         if neighbors is None:
-            neighbors = settings.neighbors
-        elif not is_neighbor_list(neighbors):
-            neighbors = as_rule(neighbors)
-        return find_shells(selection, neighbors, settings.weighted, thread_count(settings.threads))
+            return self._settings.neighbors
+        return neighbors if is_neighbor_list(neighbors) else as_rule(neighbors)
+
+    def _shells(self, selection: Selection, neighbors: Any = None) -> Iterator[Shells]:
+        threads = thread_count(self._settings.threads)
+        return find_shells(
+            selection, self._rule_or_list(neighbors), self._settings.weighted, threads
+        )
 
     def _awaits_width(self) -> bool:
         return self._settings.sigma is None and self._settings.kappa is None
@@ -181,17 +204,6 @@ class PGOP:
     def _adopt_median_bond(self, length: float) -> None:
         sigma = _SIGMA_PER_MEDIAN_BOND * positive_number(length, "the median bond length")
         self._settings = replace(self._settings, sigma=sigma)
-
-    def _bond_lengths(
-        self, system: Any, centers: Any, candidates: Any, query_points: Any = None
-    ) -> tuple[Floats, Floats]:
-        """The length of every bond, and the reach of every shell."""
-        selection = Selection.of(as_system(system), query_points, centers, candidates)
-        lengths, reach = [np.empty(0, np.float32)], [np.empty(0)]
-        for shells in self._shells(selection):
-            lengths.append(shells.lengths())
-            reach.append(shells.reach)
-        return np.concatenate(lengths), np.concatenate(reach)
 
     @property
     def _result(self) -> Result:
@@ -246,7 +258,7 @@ class PGOP:
 
     @property
     def orientations(self) -> Floats:
-        """(N, groups, 4): the quaternions (w, x, y, z) that turn the group's frame into the box's."""
+        """(N, groups, 4): quaternions (w, x, y, z) that turn the group's frame into the box's."""
         return self._result.orientations
 
     @property
@@ -323,18 +335,6 @@ class PGOP:
             raise ValueError(
                 f"this PGOP was stored in format {state['format']}; upgrade hoomd_pgop to read it"
             )
-        PGOP.__init__(self, **state["settings"])
-
-
-def _bond_widths(
-    sigma: float | Floats | None, shells: Shells, system: System
-) -> float | Floats | None:
-    if not isinstance(sigma, np.ndarray):
-        return sigma
-    widths = sigma[shells.particles]
-    if system.types is not None and system.typeid is not None:
-        for particle in shells.particles[np.isnan(widths)]:
-            raise ValueError(
-                f"sigma has no width for the type {system.types[system.typeid[particle]]!r}"
-            )
-    return widths
+        # A stored calculator opens on a machine without a GPU too.
+        PGOP.__init__(self, **{**state["settings"], "device": "cpu"})
+        self._settings = replace(self._settings, device=state["settings"]["device"])

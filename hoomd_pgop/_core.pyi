@@ -4,6 +4,7 @@ from typing import Any
 from ._arrays import Floats, Ints
 
 MAX_NEIGHBORS: int
+gpu: Any  # only in a GPU build
 
 def targets() -> list[str]: ...
 

@@ -12,7 +12,8 @@ from ._neighbors.shells import Shells, shells_of_bonds, too_many_neighbors
 from ._result import Result
 from ._search.effort import TIER_EDGES
 from ._search.plans import Mode, plan_for
-from ._settings import Settings
+from ._settings import Settings, particle_widths
+from ._system import System
 from ._threads import thread_count
 
 _LONGEST_BOND = 1e30
@@ -58,8 +59,32 @@ def given_shells(vectors: Any, counts: Any, weights: Any, directions_only: bool)
     return shells_of_bonds(vectors, counts.astype(np.int32), np.arange(len(vectors)), weights)
 
 
-def _relative_weights(weights: Floats, counts: Ints) -> tuple[Floats, Ints]:
+def widths_for(settings: Settings, system: System) -> float | Floats | None:
+    """One width, one for each particle, or None with kappa."""
+    sigma = settings.sigma
+    return particle_widths(sigma, system) if isinstance(sigma, dict | np.ndarray) else sigma
+
+
+def bond_widths(
+    sigma: float | Floats | None, particles: Ints, system: System
+) -> float | Floats | None:
+    """From `widths_for`, the widths of the bonds that end at these particles."""
+    if not isinstance(sigma, np.ndarray):
+        return sigma
+    widths = sigma[particles]
+    if system.types is not None and system.typeid is not None:
+        for particle in particles[np.isnan(widths)]:
+            raise ValueError(
+                f"sigma has no width for the type {system.types[system.typeid[particle]]!r}"
+            )
+    return widths
+
+
+def relative_weights(shells: Shells) -> tuple[Floats | None, Ints]:
     """Weights as shares of their point's largest, and the counts with weightless points emptied."""
+    weights, counts = shells.weights, shells.counts
+    if weights is None:
+        return None, counts
     for weight in weights[~((weights >= 0) & np.isfinite(weights))]:
         raise ValueError(f"bond weights must be finite and not negative, but one is {weight}")
     largest = np.zeros(len(counts))
@@ -68,14 +93,12 @@ def _relative_weights(weights: Floats, counts: Ints) -> tuple[Floats, Ints]:
 
 
 def evaluate_into(result: Result, first: int, shells: Shells, sigma: float | Floats | None) -> None:
-    """Fills the rows from `first` on. `sigma` is one width, one for each bond, or None with kappa."""
+    """Fills the rows from `first` on. `sigma` is one width, one a bond, or None with kappa."""
     settings, rows = result.settings, slice(first, first + len(shells.counts))
     result.counts[rows], result.reach[rows] = shells.counts, shells.reach
     result.shortest_bond[rows] = shells.shortest
     result.num_incomplete += shells.num_incomplete
-    weights, counts = None, shells.counts
-    if shells.weights is not None:
-        weights, counts = _relative_weights(shells.weights, counts)
+    weights, counts = relative_weights(shells)
     widths = sigma if isinstance(sigma, np.ndarray) else None
     _core.search(
         shells.vectors,

@@ -1,6 +1,5 @@
 """The outcome of one call, and the summaries that are drawn from it when asked for."""
 
-from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -12,44 +11,66 @@ from ._settings import Settings
 from ._system import System
 
 
-@dataclass
 class Result:
     """Filled in chunk by chunk, then sealed."""
 
-    settings: Settings
-    size: int
-    num_incomplete: int = 0
-    # The ordered points, copied: the caller's positions may change before clusters are asked for.
-    ordered: System | None = field(default=None, init=False)
+    def __init__(self, settings: Settings, size: int) -> None:
+        self.settings, self.size, self.num_incomplete = settings, size, 0
 
-    def __post_init__(self) -> None:
-        groups, size = self.settings.operators, self.size
-        self.order: Floats = np.full((size, len(groups)), np.nan)
-        self.orientations: Floats = np.full((size, len(groups), 4), np.nan)
-        self.overlaps: Floats | None = None
-        if self.settings.per_operator:
-            self.overlaps = np.full((size, sum(group._counted().sum() for group in groups)), np.nan)
-        self.counts: Ints = np.zeros(size, np.int32)
-        self.reach: Floats = np.empty(size)
-        self.shortest_bond: Floats = np.empty(size)
+    @cached_property
+    def order(self) -> Floats:
+        return np.full((self.size, len(self.settings.groups)), np.nan)
+
+    @cached_property
+    def orientations(self) -> Floats:
+        return np.full((*self.order.shape, 4), np.nan)
+
+    @cached_property
+    def overlaps(self) -> Floats | None:
+        shape = (self.size, self.settings.overlap_columns)
+        return np.full(shape, np.nan) if self.settings.per_operator else None
+
+    @cached_property
+    def counts(self) -> Ints:
+        return np.zeros(self.size, np.int32)
+
+    @cached_property
+    def reach(self) -> Floats:
+        return np.empty(self.size)
+
+    @cached_property
+    def shortest_bond(self) -> Floats:
+        return np.empty(self.size)
+
+    @cached_property
+    def ordered(self) -> System | None:
+        """The ordered points, copied by `seal` because the caller's positions may change."""
+        return None
 
     def seal(self, selection: Selection | None) -> "Result":
         for array in (self.order, self.orientations, self.overlaps, self.counts):
             if array is not None:
                 read_only(array)
         if selection is not None:
-            system = selection.system
-            points = selection.points()[selection.rows()[self.labels != _summaries.DISORDERED]]
-            self.ordered = System(system.cell, points, system.periodic, system.dimensions)
+            self.ordered = self._ordered_in(selection)
         return self
+
+    def _ordered_in(self, selection: Selection) -> System:
+        system = selection.system
+        points = selection.points()[selection.rows()[self.labels != _summaries.DISORDERED]]
+        return System(system.cell, points, system.periodic, system.dimensions)
+
+    @cached_property
+    def tally(self) -> _summaries.Tally:
+        return _summaries.tally(self.order, self.labels)
 
     @cached_property
     def mean(self) -> Floats:
-        return read_only(_summaries.mean(self.order))
+        return read_only(self.tally.mean())
 
     @cached_property
     def num_skipped(self) -> int:
-        return int(np.isnan(self.order[:, 0]).sum())
+        return self.size - int(self.tally.valued[0])
 
     @cached_property
     def labels(self) -> Ints:
@@ -57,7 +78,7 @@ class Result:
 
     @cached_property
     def fractions(self) -> Floats:
-        return read_only(_summaries.fractions(self.labels, len(self.settings.groups)))
+        return read_only(self.tally.labelled / max(self.size, 1))
 
     @cached_property
     def cluster_ids(self) -> Ints:

@@ -69,6 +69,11 @@ class Settings:
     def operators(self) -> tuple[Operators, ...]:
         return tuple(as_operators(group) for group in self.groups)
 
+    @property
+    def overlap_columns(self) -> int:
+        counted = (int(operators._counted().sum()) for operators in self.operators)
+        return sum(counted) if self.per_operator else 0
+
     def as_arguments(self) -> dict[str, Any]:
         """Plain lists, dicts, numbers and strings from which `checked` makes these settings."""
         sigma = self.sigma

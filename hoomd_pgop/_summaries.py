@@ -1,5 +1,7 @@
 """What to watch: means, labels, fractions, clusters and the n-th highest value."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from . import _core
@@ -11,11 +13,23 @@ DISORDERED = -1
 CUTOFF_PER_SHORTEST_BOND = 1.4
 
 
-def mean(order: Floats) -> Floats:
-    """Per group, over the points that have a value."""
+@dataclass(frozen=True)
+class Tally:
+    """For each group: the sum of its values, the points that have one, and those with its label."""
+
+    total: Floats
+    valued: Ints
+    labelled: Ints
+
+    def mean(self) -> Floats:
+        with np.errstate(invalid="ignore"):
+            return self.total / self.valued
+
+
+def tally(order: Floats, point_labels: Ints) -> Tally:
     valued = ~np.isnan(order)
-    with np.errstate(invalid="ignore"):
-        return order.sum(axis=0, where=valued) / valued.sum(axis=0)
+    labelled = np.bincount(point_labels[point_labels != DISORDERED], minlength=order.shape[1])
+    return Tally(order.sum(axis=0, where=valued), valued.sum(axis=0), labelled)
 
 
 def labels(order: Floats, threshold: float) -> Ints:
@@ -23,11 +37,6 @@ def labels(order: Floats, threshold: float) -> Ints:
     best = order.argmax(axis=1).astype(np.int32)
     best[~(order > threshold).any(axis=1)] = DISORDERED
     return best
-
-
-def fractions(point_labels: Ints, groups: int) -> Floats:
-    counts = np.bincount(point_labels[point_labels != DISORDERED], minlength=groups)
-    return counts / max(len(point_labels), 1)
 
 
 def nth_highest(order: Floats, n: int) -> Floats:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import Floats, Ints, finite_vectors, real_array
+from ._arrays import Floats, Ints, finite_vectors, on_device, real_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class System:
                 f"the box has no volume or is not finite: its vectors are {cell.tolist()}"
             )
         points = self.points
-        if not hasattr(points, "__cuda_array_interface__"):
+        if not on_device(points):
             points = finite_vectors(points, "positions", "the position of particle", self.ids)
         for name, value in (("cell", cell), ("periodic", periodic), ("points", points)):
             object.__setattr__(self, name, value)

@@ -7,6 +7,7 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--slow", action="store_true", help="also run the long validation tests")
+    parser.addoption("--require-gpu", action="store_true", help="fail, not skip, without a GPU")
 
 
 def pytest_collection_modifyitems(config, items):

@@ -43,6 +43,8 @@ struct FoundShell {
 constexpr int kMaxCandidates = 2 * kMaxNeighbors + 2;
 constexpr std::int32_t kNotAParticle = -1;
 
+PGOP_INLINE int shell_limit(int room) { return room / 2 - 1; }
+
 template <class List>
 PGOP_INLINE void sort_by_distance(List list, int count) {
   int gap = 1;
@@ -123,7 +125,7 @@ PGOP_INLINE FoundShell find_shell(const Cells& cells, const Query& query, Positi
   const Position center = grid.wrap(point);
   const bool open = !(grid.axes[0].periodic || grid.axes[1].periodic || grid.axes[2].periodic);
   const bool is_ball = query.method == Method::kBall;
-  const int limit = lesser(kMaxNeighbors, room / 2 - 1);
+  const int limit = shell_limit(room);
   const double rounding = 4e-7 * greater(center.largest(), point.largest());
   const double same_place = lesser(rounding, 1e-3 * grid.spacing);
   const double expected = is_ball                            ? 2.0 * room

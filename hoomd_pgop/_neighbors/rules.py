@@ -18,7 +18,7 @@ _OPTIONS = {
 }
 # freud's query arguments that cannot change the result here.
 _IGNORED = {"mode", "exclude_ii", "r_guess", "scale"}
-# Above the slivers that noise of 1e-5 opens in a degenerate lattice; real faces are rarely so small.
+# Above the slivers that noise of 1e-5 opens in a lattice; real faces are rarely so small.
 _DEFAULT_MIN_FACE_FRACTION = 3e-5
 
 

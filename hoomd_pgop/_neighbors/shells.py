@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats, Ints, finite_vectors, rows_of_runs, run_starts
+from .._arrays import Floats, Ints, finite_vectors, on_device, rows_of_runs, run_starts
 from .._core import MAX_NEIGHBORS
 from .._system import System, selected_rows
 
@@ -24,15 +24,14 @@ class Selection:
         if query_points is not None:
             if centers is not None:
                 raise ValueError("give query_points or centers, not both")
-            query_points = finite_vectors(query_points, "query_points", "query point")
+            if not on_device(query_points):
+                query_points = finite_vectors(query_points, "query_points", "query point")
         rows = selected_rows(candidates, len(system), "candidates")
         unique = None if rows is None else np.unique(rows)
         return cls(system, query_points, selected_rows(centers, len(system), "centers"), unique)
 
     def __len__(self) -> int:
-        if self.query_points is not None:
-            return len(self.query_points)
-        return len(self.system if self.centers is None else self.centers)
+        return len(self.points() if self.centers is None else self.centers)
 
     def rows(self) -> Ints:
         """Of the particles, or of the query points if there are any."""

@@ -27,12 +27,13 @@ def voronoi_shells(
     candidates = np.arange(len(system)) if selection.candidates is None else selection.candidates
     members = np.union1d(centers, candidates).astype(np.int32)
     # Coincident particles crash the tessellation; the cell list refuses them by name.
-    for _ in cell_list_shells(
+    nearest = cell_list_shells(
         Selection(system, None, members, members), Rule("nearest", count=1), threads
-    ):
-        pass
+    )
+    shortest = np.concatenate([shells.shortest for shells in nearest])
+    spacing = 1.0 if np.isnan(shortest).any() else float(np.median(shortest))
 
-    owners, ends, vectors, areas, crosses_edge, reach = _tessellate(system, members)
+    owners, ends, vectors, areas, crosses_edge, reach = _tessellate(system, members, spacing)
     is_open = np.bincount(owners[crosses_edge], minlength=len(members)) > 0
     owners, ends, vectors, areas = (
         array[~crosses_edge] for array in (owners, ends, vectors, areas)
@@ -82,14 +83,13 @@ def _enclose(system: System, points: Floats) -> tuple[Floats, Floats]:
 
 
 def _tessellate(
-    system: System, members: Ints
+    system: System, members: Ints, spacing: float
 ) -> tuple[Ints, Ints, Floats, Floats, np.ndarray, Floats]:
     """Per face: its two members, bond, area, and whether it spans a gap. Per member: its reach."""
     points = system.points[members].astype(np.float64)
     points[:, system.dimensions :] = 0
     cell, fractions = _enclose(system, points)
-    # freud wants a triangular box, and its tolerances want a spacing near 1.
-    spacing = (abs(np.linalg.det(cell)) / len(points)) ** (1 / system.dimensions)
+    # freud wants a triangular box, and drops faces below an absolute area.
     upright = np.linalg.cholesky(cell @ cell.T) / spacing
     box = freud.box.Box.from_matrix(
         upright.T * [1, 1, system.dimensions == 3], dimensions=system.dimensions

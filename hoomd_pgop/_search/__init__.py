@@ -1,1 +1,1 @@
-"""The plans that the kernel follows: how hard to search a shell, on which grid, with which tables."""
+"""The plans that the kernel follows: how hard to search, on which grid, with which tables."""

@@ -98,7 +98,9 @@ def effort_for(symmetry: Symmetry, tier: Tier, always_exact: bool, thorough: boo
     if tier.radius == len(_SPACING) - 1:
         rounds += [(1, rounds[-1][1] * 8**step, True) for step in range(1, 5)]
     always_refine = thorough or few_operators or tier.crowded or level != 1
-    return Effort(spacing, degree, channels, sharpness, tuple(rounds), -1 if always_refine else 0.75)
+    return Effort(
+        spacing, degree, channels, sharpness, tuple(rounds), -1 if always_refine else 0.75
+    )
 
 
 def _candidates(symmetry: Symmetry, level: int, thorough: bool) -> list[int]:

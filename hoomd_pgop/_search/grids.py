@@ -77,6 +77,8 @@ def _zone(normalizer: Floats, spacing: float) -> Floats:
 
 def adjacent_orientations(symmetry: Symmetry, orientations: Floats, count: int) -> Ints:
     """For each orientation the `count` nearest others, across the edges of the grid too."""
+    places: Floats
+    images: Floats
     if symmetry.kind == "axis":
         places = np.pad(to_matrices(orientations) @ symmetry.axis, ((0, 0), (0, 1)))
         images = places[:, None]

@@ -103,7 +103,8 @@ def screen_tables(symmetry: Symmetry, grid: Grid, degree: int) -> ScreenTables:
     """For a set of operators that is a group."""
     blocks = len(grid.nodes) // NODES_PER_BLOCK
     feature_of_order = {0: 0}
-    invariants, columns = [], [np.empty((blocks, 0))]
+    invariants = []
+    columns: list[Floats] = [np.empty((blocks, 0))]
     for n in range(1, degree + 1):
         for m, functions in _invariants(_projector(symmetry.matrices, n), len(grid.turns) > 1):
             invariants.append((n, feature_of_order.setdefault(m, 3 * len(feature_of_order) - 2)))

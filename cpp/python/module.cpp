@@ -1,36 +1,14 @@
-// The Python bindings. hoomd_pgop checks every input before it gets here.
-#include <pybind11/functional.h>
-#include <pybind11/numpy.h>
-#include <pybind11/pybind11.h>
-#include <pybind11/stl.h>
+// The Python bindings.
+#include "../adjacency.h"
+#include "../neighbors/cell_list.h"
+#include "../search.h"
+#include "convert.h"
 
-#include <cstring>
-#include <optional>
-
-#include "adjacency.h"
-#include "neighbors/cell_list.h"
-#include "search.h"
-
-namespace py = pybind11;
 using namespace pgop;
 
+void bind_gpu(py::module_ module);
+
 namespace {
-
-template <class T>
-using Input = py::array_t<T, py::array::c_style | py::array::forcecast>;
-template <class T>
-using Output = py::array_t<T, py::array::c_style>;
-using Rows = std::optional<Input<std::int32_t>>;
-
-// Reads an array of scalars as records made of them.
-template <class Record, class Scalar>
-std::vector<Record> records(const py::handle& source) {
-  const auto array = source.cast<Input<Scalar>>();
-  if (array.nbytes() % sizeof(Record)) throw std::length_error("a table has the wrong shape");
-  std::vector<Record> result(array.nbytes() / sizeof(Record));
-  if (!result.empty()) std::memcpy(result.data(), array.data(), array.nbytes());
-  return result;
-}
 
 template <class T, class Stored = T>
 py::array_t<T> to_array(std::vector<Stored>&& values) {
@@ -38,37 +16,6 @@ py::array_t<T> to_array(std::vector<Stored>&& values) {
   const py::capsule owner(owned, [](void* p) { delete static_cast<std::vector<Stored>*>(p); });
   return py::array_t<T>(py::ssize_t(owned->size()), reinterpret_cast<const T*>(owned->data()),
                         owner);
-}
-
-template <class T>
-const T* data_or_null(const std::optional<Input<T>>& array) {
-  return array ? array->data() : nullptr;
-}
-
-void check_signals() {
-  const py::gil_scoped_acquire gil;
-  if (PyErr_CheckSignals()) throw py::error_already_set();
-}
-
-Points to_points(const py::array& array, const Rows& rows) {
-  return {static_cast<const char*>(array.data()),
-          array.strides(0),
-          array.strides(1),
-          array.itemsize() == 8,
-          data_or_null(rows),
-          std::int32_t(rows ? rows->size() : array.shape(0))};
-}
-
-Box to_box(const py::handle& system) {
-  const auto vectors = records<Position, double>(system.attr("cell"));
-  return {{vectors.at(0), vectors.at(1), vectors.at(2)},
-          system.attr("periodic").cast<std::array<bool, 3>>(),
-          system.attr("dimensions").cast<int>() == 2};
-}
-
-Query to_query(const py::handle& rule) {
-  return {Method(rule.attr("code").cast<int>()), rule.attr("r_min").cast<double>(),
-          rule.attr("r_max").cast<double>(), rule.attr("count").cast<std::int32_t>()};
 }
 
 std::shared_ptr<StoredPlan> make_plan(const py::kwargs& from) {
@@ -165,4 +112,7 @@ PYBIND11_MODULE(_core, module) {
       }))
       .def("shells", &find_shells)
       .def("cluster_roots", &cluster_roots);
+#ifdef PGOP_WITH_GPU
+  bind_gpu(module.def_submodule("gpu"));
+#endif
 }

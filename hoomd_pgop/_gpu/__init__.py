@@ -1,0 +1,1 @@
+"""The optional CUDA and HIP back end."""

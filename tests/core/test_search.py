@@ -1,0 +1,102 @@
+"""The search finds the maximum over orientations."""
+
+import formula
+import numpy as np
+import pytest
+from lattices import cubic, turned_copies
+from reference import assert_finds_the_maxima, perfect_shell, perfect_sites, searched_set
+from scipy.spatial.transform import Rotation
+
+from hoomd_pgop import PGOP, Operators, misorientation, point_group
+
+SITES = [pytest.param(*site[1:], id=site[0]) for site in perfect_sites()]
+
+
+def test_default_settings_reach_the_brute_force_maxima():
+    assert_finds_the_maxima(PGOP)
+
+
+@pytest.mark.parametrize("width", [{}, {"sigma": 0.075}, {"kappa": 50}], ids=str)
+@pytest.mark.parametrize("neighbors", ["rad", "sann", "voronoi"])
+@pytest.mark.parametrize(("group", "system", "particle"), SITES)
+def test_perfect_shells_score_one_however_they_are_turned(
+    group, system, particle, neighbors, width
+):
+    bonds = perfect_shell(system, particle, neighbors)
+    pgop = PGOP(group, **width).compute_bonds(*turned_copies(bonds, 64))
+    assert pgop.particle_order.min() >= 0.9999
+
+
+@pytest.mark.parametrize(
+    "group",
+    ["C2", "C5", "Cs", "S4", "C3h", "C2v", "C6v", "D2", "D3", "D2h", "D6h", "D4d", "D12h",
+     "T", "Th", "Td", "O", "I", "Ih"],
+)  # fmt: skip
+def test_the_orbit_of_a_point_scores_one_for_its_group(group):
+    matrices = point_group(group).matrices
+    seeds = [[0.89, 0.36, 0.55], [0.93, -0.27, 0.35]][: 1 + (len(matrices) < 8)]
+    orbit = np.concatenate([matrices @ seed for seed in seeds])
+    pgop = PGOP(group, 0.075).compute_bonds(*turned_copies(orbit, 16))
+    assert pgop.particle_order.min() >= 0.9999
+
+
+@pytest.mark.parametrize("name", ["liquid-rad-Oh-0.075", "nucleus-rad-D3h-0.075"])
+def test_the_thorough_search_falls_short_by_less(name):
+    group, sigma, bonds, counts, best = searched_set(name)
+    default, thorough = (
+        np.maximum(best - pgop.compute_bonds(bonds, counts).particle_order[:, 0], 0).mean()
+        for pgop in (PGOP(group, sigma), PGOP(group, sigma, search="thorough"))
+    )
+    assert thorough < min(default, 5e-5)
+
+
+@pytest.mark.parametrize("kappa", [11.5, 50, 300])
+@pytest.mark.parametrize("name", ["liquid-rad-Oh-0.075", "nucleus-rad-D3h-0.075"])
+def test_the_search_on_directions_is_as_good(name, kappa):
+    group, _, bonds, counts, _ = searched_set(name)
+    # The reference is the best of several thorough searches, each of a turned copy.
+    thorough = PGOP(group, kappa=kappa, search="thorough")
+    turns = Rotation.random(2, random_state=0).as_matrix()
+    best = np.max([thorough.compute_bonds(bonds @ q, counts).particle_order for q in turns], axis=0)
+    shortfall = best - PGOP(group, kappa=kappa).compute_bonds(bonds, counts).particle_order
+    assert np.maximum(shortfall, 0).mean() <= 0.002
+    assert shortfall.max() <= 0.05
+
+
+def test_one_mirror_is_found_wherever_it_lies():
+    half = np.random.default_rng(0).normal(size=(5, 3))
+    shell = np.concatenate([half, half * [1, -1, 1]])
+    mirror = Operators(np.eye(3) - 2 / 3, name="mirror")
+    assert PGOP(mirror, 0.1).compute_bonds(*turned_copies(shell, 20)).particle_order.min() > 0.9999
+
+
+def test_the_orientation_turns_the_groups_frame_into_the_box():
+    shell = perfect_shell(cubic("fcc"), 0, "rad")
+    q = np.array([0.9, 0.1, -0.3, 0.2]) / np.sqrt(0.95)
+    turned = shell @ formula.rotation_of(q).T
+    found = PGOP("Oh", 0.05).compute_bonds(turned, [12]).orientations[0, 0]
+    assert misorientation(found, q, "Oh") < 1e-3
+    assert misorientation(found, q * [1, -1, -1, -1], "Oh") > 0.1
+    assert PGOP("Oh", 0.05, orientation=q).compute_bonds(turned, [12]).mean[0] > 0.9999
+
+
+@pytest.mark.parametrize(
+    ("group", "axis", "degrees", "expected"),
+    [
+        ("Oh", [0, 0, 1], 80, 10),
+        ("Oh", [1, 1, 1], 60, 60),
+        ("Oh", [1, 1, 1], 120, 0),
+        ("D3h", [0, 0, 1], 50, 10),
+        ("D3h", [1, 0, 0], 170, 10),
+        ("C4", [0, 0, 1], 33, 0),
+        ("C4", [0, 1, 0], 160, 20),
+        ("Ci", [0, 1, 0], 40, 0),
+    ],
+)
+def test_misorientation_allows_for_symmetry(group, axis, degrees, expected):
+    first = Rotation.random(5, random_state=1)
+    second = first * Rotation.from_rotvec(
+        np.radians(degrees) * np.array(axis) / np.linalg.norm(axis)
+    )
+    angles = misorientation(*(np.roll(r.as_quat(), 1, axis=1) for r in (first, second)), group)
+    np.testing.assert_allclose(np.degrees(angles), expected, atol=1e-4)
