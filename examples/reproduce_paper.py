@@ -83,6 +83,13 @@ def chance_above(values, baseline):
     return mannwhitneyu(values, baseline).statistic / (len(values) * len(baseline))
 
 
+def crossing(levels, means, baseline):
+    """Return where the means first fall to the baseline, or NaN if they never do."""
+    for last in np.flatnonzero(means <= baseline)[:1]:
+        return np.interp(baseline, means[[last, last - 1]], levels[[last, last - 1]])
+    return np.nan
+
+
 def site_values(name, groups, count, noise=NOISE, neighbors="rad"):
     """Return {site: values} for `count` particles of each site."""
     system, sites = crystal(name, noise)
@@ -183,12 +190,14 @@ def noise(figure, quick):
             show(f"noise {level:.2f}", *rows.mean(axis=0), *chance_above(rows, gas))
         show("lower quartile at that noise", *np.percentile(values[-1], 25, axis=0))
         show("ideal gas", *gas.mean(axis=0))
+        curves = zip(np.mean(values, axis=1).T, gas.mean(axis=0), strict=True)
+        show("noise at which the means cross", *(crossing(levels, *curve) for curve in curves))
         show("gas at 1/4 the density", *thin_gas.mean(axis=0))
 
 
 def thermal(figure, quick):
     temperatures, steps, count = (
-        ([0.4, 1.2], 200, 10) if quick else (np.arange(0.2, 4.3, 0.4), 3000, 150)
+        ([0.4, 1.2], 200, 10) if quick else (np.arange(0.2, 6, 0.2), 3000, 100)
     )
     figure.set_size_inches(9, 5.2)
     for axes, (name, group) in zip(figure.subplots(2, 3), GROUP_OF.items(), strict=True):
