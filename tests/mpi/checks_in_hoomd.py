@@ -1,21 +1,24 @@
 """Domain-decomposed HOOMD runs against their saved frames and serial runs. Run under mpirun."""
 
 import io
+import json
+from pathlib import Path
+from unittest import mock
 
 import gsd.hoomd
 import hoomd
 import numpy as np
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal, assert_equal
 from on_every_rank import WORLD, fcc_fractions, raises, run_checks
 
-from hoomd_pgop import PGOP, Analyzer
+from hoomd_pgop import PGOP, Analyzer, Capture
 from hoomd_pgop._mpi.communicator import of_simulation
+from hoomd_pgop._mpi.ranks import Ranks
 
-CELLS = (8, 3, 3)
 PARTICLES = "particles/hoomd_pgop/Analyzer/"
 
 
-def simulation_of(box, points, communicator=None):
+def simulation_of(box, points, communicator=None, domains=(None, 1, 1)):
     simulation = hoomd.Simulation(hoomd.device.CPU(communicator=communicator, notice_level=1), 1)
     simulation.operations.tuners[0].grid = 16  # the sorter's default grid is slow to set up
     frame = gsd.hoomd.Frame()
@@ -25,13 +28,13 @@ def simulation_of(box, points, communicator=None):
     frame.particles.types = ["A", "B"]
     frame.particles.typeid = np.arange(len(points)) % 2
     frame.particles.velocity = np.random.default_rng(3).normal(0, 1, (len(points), 3))
-    simulation.create_state_from_snapshot(frame, domain_decomposition=(None, 1, 1))
+    simulation.create_state_from_snapshot(frame, domain_decomposition=domains)
     return simulation
 
 
-def crystal(noise=0.02, side=1.6):
-    lengths = side * np.array(CELLS)
-    return [*lengths, 0, 0, 0], fcc_fractions(CELLS, noise) * lengths
+def crystal(noise=0.02, cells=(8, 3, 3), seed=1):
+    lengths = 1.6 * np.array(cells)
+    return [*lengths, 0, 0, 0], fcc_fractions(cells, noise, seed) * lengths
 
 
 def with_wca(simulation):
@@ -88,6 +91,16 @@ def assert_logs_match_frames(simulation, pgop, path):
 def check_shells_wider_than_the_ghost_layer():
     for rule in ("rad", "voronoi", {"r_max": 2.05}):
         assert_logs_match_frames(with_wca(simulation_of(*crystal())), PGOP("Oh", None, rule), "a")
+
+
+def check_every_rule_in_a_tilted_grid_of_domains():
+    (*lengths, _, _, _), points = crystal(cells=(9, 9, 2))
+    points[:, 0] += points[:, 1] / 9  # one unit cell, so the crystal still fits the box
+    simulation = with_wca(simulation_of([*lengths, 1 / 9, 0, 0], points, domains=(None, None, 1)))
+    simulation.run(10)
+    assert WORLD.size != 4 or simulation.state.domain_decomposition == (2, 2, 1)
+    for rule in ("rad", "sann", "voronoi", {"r_max": 2.05}, {"num_neighbors": 18}):
+        assert_as_on_the_snapshot(simulation, started(simulation, PGOP("Ci", None, rule)))
 
 
 def check_hard_spheres_whose_origin_shifts():
@@ -176,6 +189,20 @@ def check_filters_and_writers():
             assert_array_equal(frames[0].log[PARTICLES + "Ci_order"], expected[1::2])
 
 
+def check_arrays_are_gathered_only_when_asked_for():
+    simulation = simulation_of(*crystal())
+    analyzer = started(simulation, PGOP("Ci"), log_highest=5)
+    scalars = hoomd.logging.Logger(["scalar"], only_default=False)
+    scalars.add(analyzer)
+    with mock.patch.object(Ranks, "gather", autospec=True, side_effect=Ranks.gather) as gather:
+        logged = scalars.log()["hoomd_pgop"]["Analyzer"]
+        assert logged["largest_cluster"][0] > 200
+        assert WORLD.allgather(logged) == [logged] * WORLD.size
+        assert not gather.called
+        assert (analyzer.particle_order is None) == (WORLD.rank != 0)
+        assert gather.called == (WORLD.size > 1)
+
+
 def check_bad_input_on_one_rank_raises_on_all():
     simulation = simulation_of(*crystal())
     analyzer = started(simulation, PGOP("Ci"))
@@ -208,6 +235,60 @@ def check_own_communicators():
     for index in (0, WORLD.rank % 2):  # all ranks, then every other one; both in reverse order
         backwards = WORLD.Split(index, key=-WORLD.rank)
         assert_averages_only_itself(hoomd.communicator.Communicator(mpi_comm=backwards), index)
+
+
+def captured(communicator, name, melts_at, **options):
+    """Run through a scripted melting, and return the events with the frames on disk."""
+    simulation = simulation_of(*crystal(), communicator)
+    analyzer = Analyzer(10, PGOP("Ci"))
+    burst = hoomd.write.Burst(5, f"{name}.gsd", mode="wb", max_burst_size=60, write_at_start=True)
+    options = {"callback": (called := []).append, "record_after": 30, **options}
+    capture = Capture(analyzer, burst, **options)
+    simulation.operations.writers.extend([analyzer, burst, capture])
+    snapshot = simulation.state.get_snapshot()
+    for step in range(10, melts_at + 100, 10):
+        if snapshot.communicator.rank == 0:
+            snapshot.particles.position[:] = crystal(0.2 if step >= melts_at else 0.02, seed=step)[
+                1
+            ]
+        simulation.state.set_snapshot(snapshot)
+        simulation.run(10)
+    assert called == capture.events
+    with gsd.hoomd.open(f"{name}.gsd") as frames:
+        return capture.events, [(f.configuration.step, f.particles.position) for f in frames]
+
+
+def check_capture_as_in_a_serial_run():
+    # Each rank names its own event file, to show which of them write one.
+    events, frames = captured(None, "shared", 300, event_file=f"shared-{WORLD.rank}.json")
+    alone = hoomd.communicator.Communicator(ranks_per_partition=1)
+    serial_events, serial_frames = captured(alone, f"alone-{WORLD.rank}", 300)
+    assert events == serial_events
+    assert [event.step for event in events] == [300]
+    assert_equal(frames, serial_frames)
+    WORLD.Barrier()
+    assert [path.name for path in Path().glob("shared-*")] == ["shared-0.json"]
+    stored = (
+        json.loads(Path(name).read_text()) for name in ("shared-0.json", "alone-0.events.json")
+    )
+    assert next(stored)["events"] == next(stored)["events"]
+
+
+def check_each_partition_captures_its_own_event():
+    communicator = hoomd.communicator.Communicator(ranks_per_partition=max(WORLD.size // 2, 1))
+    name, melts_at = f"partition-{communicator.partition}", 300 + 50 * communicator.partition
+    (event,), _ = captured(communicator, name, melts_at)
+    (stored,) = json.loads(Path(f"{name}.events.json").read_text())["events"]
+    assert event.step == stored["step"] == melts_at
+
+
+def check_a_callback_that_raises_on_one_rank_stops_all():
+    def stop(event):
+        if WORLD.rank == WORLD.size - 1:
+            raise InterruptedError(f"caught at {event.step}")
+
+    with raises(InterruptedError, "caught at 300"):
+        captured(None, "stopped", 300, callback=stop)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import pytest
 from hoomd_pgop._mpi import communicator
 
 HERE = Path(__file__).parent
+ROOT = HERE.parents[1]
 
 RUN_WITH_AN_ANALYZER = """
 import hoomd, hoomd_pgop
@@ -20,6 +21,12 @@ simulation.run(1)
 print("skipped", analyzer.num_skipped)
 """
 HIDE_MPI4PY = "import sys; sys.modules['mpi4py'] = None"
+# What mpi4py reports when it has loaded a second library beside the one that HOOMD started.
+MPI4PY_OF_ANOTHER_LIBRARY = """
+import sys, types
+sys.modules["mpi4py.MPI"] = types.SimpleNamespace(
+    Is_initialized=lambda: False, Get_library_version=lambda: "Other MPI"
+)"""
 
 
 @pytest.fixture
@@ -60,6 +67,22 @@ def test_only_several_ranks_need_mpi4py(mpirun):
     finished = mpirun(2, "-c", HIDE_MPI4PY + RUN_WITH_AN_ANALYZER)
     assert finished.returncode != 0
     assert "2 MPI ranks needs mpi4py: `pip install 'hoomd_pgop[mpi]'`" in finished.stdout
+
+
+@pytest.mark.usefixtures("hoomd_with_mpi")
+def test_an_mpi4py_that_does_not_see_hoomds_mpi(mpirun):
+    finished = mpirun(2, "-c", MPI4PY_OF_ANOTHER_LIBRARY + RUN_WITH_AN_ANALYZER)
+    assert finished.returncode != 0
+    assert "mpi4py uses another MPI library (Other MPI) than HOOMD-blue" in finished.stdout
+
+
+@pytest.mark.usefixtures("hoomd_with_mpi")
+def test_the_hard_sphere_example_needs_no_change(mpirun):
+    finished = mpirun(2, ROOT / "examples" / "hard_spheres.py", "--quick")
+    assert finished.returncode == 0, finished.stdout
+    ordered = re.findall(r"^ *(?:0\.\d+ +){3}([01]\.\d+) ", finished.stdout, re.MULTILINE)
+    assert len(ordered) == 6
+    assert float(ordered[0]) > 0.95 > 0.2 > float(ordered[-1])
 
 
 def test_a_launcher_that_mpi4py_does_not_match(mpirun):
