@@ -18,15 +18,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         # Imported here, so that --help is quick.
         if args.command == "demo":
-            from .._demo import run
+            from .. import _demo
 
-            run(args.output)
-        else:
-            from .analyze import analyze
+            return _demo.main(args.words)
+        from .analyze import analyze
 
-            with warnings.catch_warnings():
-                warnings.showwarning = lambda message, *_: console.warn(str(message))
-                analyze(args, console)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: console.warn(str(message))
+            analyze(args, console)
     except KeyboardInterrupt:
         console.fail("interrupted")
         return _INTERRUPTED

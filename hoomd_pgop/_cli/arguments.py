@@ -40,13 +40,13 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     _add_neighbors(analyze.add_argument_group("neighbours").add_mutually_exclusive_group())
     _add_summaries(analyze.add_argument_group("summaries"))
     _add_output(analyze.add_argument_group("output"))
-    demo = commands.add_parser("demo", help="watch a Lennard-Jones liquid crystallise")
-    demo.add_argument(
-        "-o", "--output", type=Path, default=Path("pgop-demo"), metavar="DIR",
-        help="where to write (default: pgop-demo)",
-    )  # fmt: skip
-    args = parser.parse_args(argv)
-    if args.command == "analyze" and args.sigma is not None:
+    commands.add_parser("demo", help="watch a Lennard-Jones liquid crystallise", add_help=False)
+    args, rest = parser.parse_known_args(argv)
+    if args.command == "demo":  # It reads its own options.
+        return argparse.Namespace(command="demo", words=rest)
+    if rest:
+        analyze.error(f"unrecognized arguments: {' '.join(rest)}")
+    if args.sigma is not None:
         try:
             args.sigma = _widths(args.sigma)
         except ValueError:

@@ -284,12 +284,17 @@ def test_bad_input_gets_one_line_and_no_output(run, tmp_path, capsys, words, cau
 
 
 @pytest.mark.parametrize(
-    "words", ["--frames a:b", "--frames ::0", "--sigma 1 2", "--sigma 1 --kappa 2"]
+    "words", ["--frames a:b", "--frames ::0", "--sigma 1 2", "--sigma 1 --kappa 2", "--sig 1"]
 )
 def test_bad_usage_gets_one_line(run, capsys, words):
     with pytest.raises(SystemExit, match="2"):
         analyze(run, *words.split())
     assert words.split()[0] in only_error(capsys)
+
+
+def test_the_demo_gets_its_own_words(run, capsys):
+    assert main(["demo", "--recorded", str(run)]) == 2
+    assert "cannot write to" in only_error(capsys)
 
 
 def test_a_bad_frame_is_named_and_the_earlier_ones_are_kept(tmp_path, out, capsys, no_pictures):

@@ -29,7 +29,6 @@ def test_version_and_help_load_nothing_heavy(tmp_path):
 
     assert output("--version") == f"hoomd-pgop {hoomd_pgop.__version__}\n"
     assert "--overwrite" in output("analyze", "--help")
-    assert "pgop-demo" in output("demo", "--help")
 
 
 @pytest.mark.parametrize(
