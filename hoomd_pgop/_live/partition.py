@@ -1,11 +1,18 @@
-"""Find out which ranks of MPI_COMM_WORLD run a simulation.
+"""Find out which MPI library, and which ranks of MPI_COMM_WORLD, run a simulation.
 
 HOOMD does not hand its communicator back to Python, whether it came from partitions or from the
 user. It does offer a broadcast and a logical-and over it, and those are enough to ask.
 """
 
+import ctypes
+
 import hoomd
 from hoomd import _hoomd
+
+
+def links_symbol(name: str) -> bool:
+    """Return whether HOOMD, or a library that it has loaded, defines this symbol."""
+    return hasattr(ctypes.CDLL(_hoomd.__file__), name)
 
 
 def world_ranks(device: hoomd.device.Device, world_rank: int, world_size: int) -> tuple[int, ...]:

@@ -3,6 +3,8 @@
 import os
 import sys
 from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any, TypeAlias
 from weakref import WeakKeyDictionary
 
@@ -15,6 +17,7 @@ _SIZE_VARIABLES = (
     "MV2_COMM_WORLD_SIZE",
     "SLURM_STEP_NUM_TASKS",
 )
+_OPEN_MPI_SYMBOL = "ompi_mpi_comm_world"
 _REBUILD = (
     "Build it against the right one, with that MPI's mpicc on the PATH: "
     "`pip install --force-reinstall --no-cache-dir --no-binary mpi4py mpi4py`."
@@ -54,9 +57,10 @@ def of_simulation(simulation: Any) -> Comm | None:
 
 
 def _matching(device: Any) -> Comm:
-    from .._live.partition import world_ranks
+    from .._live.partition import links_symbol, world_ranks
 
     num_ranks = device.communicator.num_ranks
+    _check_family(hoomd_has_open_mpi=links_symbol(_OPEN_MPI_SYMBOL))
     # HOOMD has started MPI. If mpi4py does not see that, it talks to another library, and
     # starting that one as well could crash.
     mpi = _import_mpi(num_ranks, initialize=False)
@@ -70,6 +74,22 @@ def _matching(device: Any) -> Comm:
     if members not in _of_members:
         _of_members[members] = world.Create_group(world.group.Incl(members))
     return _of_members[members]
+
+
+def _check_family(hoomd_has_open_mpi: bool) -> None:
+    """Look at mpi4py's binary unloaded: importing one of the other family crashes the process."""
+    try:
+        spec = None if "mpi4py.MPI" in sys.modules else find_spec("mpi4py.MPI")
+    except (ImportError, RuntimeError):
+        return  # the import itself will say why
+    if spec is None or spec.origin is None:
+        return
+    if (_OPEN_MPI_SYMBOL.encode() in Path(spec.origin).read_bytes()) != hoomd_has_open_mpi:
+        user = "HOOMD-blue" if hoomd_has_open_mpi else "mpi4py"
+        raise RuntimeError(
+            f"mpi4py uses another MPI library than HOOMD-blue does: only {user} was built "
+            f"against Open MPI. {_REBUILD}"
+        )
 
 
 def _import_mpi(num_ranks: int, *, initialize: bool) -> Any:

@@ -2,6 +2,7 @@
 
 import io
 import json
+from importlib.util import find_spec
 from pathlib import Path
 from unittest import mock
 
@@ -42,6 +43,12 @@ def with_wca(simulation):
     wca.params.default = {"epsilon": 1, "sigma": 1}
     method = hoomd.md.methods.ConstantVolume(hoomd.filter.All())
     simulation.operations.integrator = hoomd.md.Integrator(0.004, methods=[method], forces=[wca])
+    return simulation
+
+
+def with_hard_spheres(simulation):
+    simulation.operations.integrator = hoomd.hpmc.integrate.Sphere(default_d=0.08)
+    simulation.operations.integrator.shape.default = {"diameter": 1}
     return simulation
 
 
@@ -104,14 +111,53 @@ def check_every_rule_in_a_tilted_grid_of_domains():
 
 
 def check_hard_spheres_whose_origin_shifts():
-    simulation = simulation_of(*crystal(noise=0))
-    simulation.operations.integrator = hoomd.hpmc.integrate.Sphere(default_d=0.08)
-    simulation.operations.integrator.shape.default = {"diameter": 1}
+    simulation = with_hard_spheres(simulation_of(*crystal(noise=0)))
     assert_logs_match_frames(simulation, PGOP("Oh", neighbors={"r_max": 1.7}), "b")
 
     probes = np.random.default_rng(5).uniform(-2, 2, (20, 3)).astype(np.float32)
     analyzer = started(simulation, PGOP("Ci", sigma=0.2), query_points=probes)
     assert_as_on_the_snapshot(simulation, analyzer, query_points=probes)
+
+
+def check_the_trajectory_is_unchanged():
+    for integrated in (with_wca, with_hard_spheres):
+        watched, alone = (integrated(simulation_of(*crystal(noise=0))) for _ in range(2))
+        analyzer = started(watched, PGOP("Ci"), centers=hoomd.filter.Type(["A"]))
+        alone.run(0)
+        for simulation in (watched, alone):
+            simulation.run(30)
+        assert 0 < analyzer.mean < 0.99
+        ours, theirs = (simulation.state.get_snapshot() for simulation in (watched, alone))
+        if WORLD.rank == 0:
+            assert_array_equal(ours.particles.position, theirs.particles.position)
+
+
+def check_hard_disks_in_a_growing_box():
+    grid = np.mgrid[-8:8, -3:3, :1].reshape(3, -1).T * 1.1 + [0.3, 0.3, 0]
+    simulation = with_hard_spheres(simulation_of([17.6, 6.6, 0, 0, 0, 0], grid))
+    analyzer = started(simulation, PGOP("C4"))
+    for length in (18.5, 20):
+        simulation.run(15)
+        hoomd.update.BoxResize.update(simulation.state, hoomd.Box(length, 7, xy=0.1))
+        assert_as_on_the_snapshot(simulation, analyzer)
+
+
+def check_hdf5():
+    if find_spec("h5py") is None:
+        return
+    import h5py
+
+    simulation = with_wca(simulation_of(*crystal()))
+    analyzer = started(simulation, PGOP("Ci"))
+    logger = hoomd.logging.Logger(["scalar", "particle"])
+    logger.add(analyzer)
+    simulation.operations.writers.append(hoomd.write.HDF5Log(10, "log.h5", logger, mode="w"))
+    simulation.run(20)
+    simulation.operations.writers.pop()
+    order = analyzer.particle_order
+    if WORLD.rank == 0:
+        with h5py.File("log.h5") as file:
+            assert_array_equal(file["hoomd-data/hoomd_pgop/Analyzer/Ci_order"][1], order[:, 0])
 
 
 def check_against_a_serial_run():

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -18,7 +19,7 @@ analyzer = hoomd_pgop.Analyzer(1, hoomd_pgop.PGOP("Ci", neighbors={"r_max": 3}))
 simulation.operations.tuners.clear()
 simulation.operations.writers.append(analyzer)
 simulation.run(1)
-print("skipped", analyzer.num_skipped)
+print(f"skipped {analyzer.num_skipped}")
 """
 HIDE_MPI4PY = "import sys; sys.modules['mpi4py'] = None"
 # What mpi4py reports when it has loaded a second library beside the one that HOOMD started.
@@ -74,6 +75,19 @@ def test_an_mpi4py_that_does_not_see_hoomds_mpi(mpirun):
     finished = mpirun(2, "-c", MPI4PY_OF_ANOTHER_LIBRARY + RUN_WITH_AN_ANALYZER)
     assert finished.returncode != 0
     assert "mpi4py uses another MPI library (Other MPI) than HOOMD-blue" in finished.stdout
+
+
+@pytest.mark.usefixtures("hoomd_with_mpi")
+def test_an_mpi4py_built_against_the_other_family(mpirun, monkeypatch):
+    # mpi4py's wheels hold a binary for each family, and a variable chooses between them.
+    usual = Path(find_spec("mpi4py.MPI").origin)
+    others = [path for path in usual.parent.glob("MPI.*.*.so") if path != usual]
+    if not others:
+        pytest.skip("this mpi4py was built for one MPI library only")
+    monkeypatch.setenv("MPI4PY_MPIABI", others[0].name.split(".")[1])
+    finished = mpirun(2, "-c", RUN_WITH_AN_ANALYZER)
+    assert finished.returncode != 0
+    assert "mpi4py uses another MPI library than HOOMD-blue does: only" in finished.stdout
 
 
 @pytest.mark.usefixtures("hoomd_with_mpi")
