@@ -253,8 +253,7 @@ def test_ovito_sees_the_values(lj_simulation, tmp_path):
     script = (
         "import numpy, ovito.io\n"
         "particles = ovito.io.import_file('run.gsd').compute().particles\n"
-        "(name,) = [name for name in particles.keys() if 'Oh_order' in name]\n"
-        "numpy.save('seen.npy', particles[name][...])"
+        "numpy.save('seen.npy', particles['hoomd_pgop_Analyzer_Oh_order'][...])"
     )
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True, timeout=120)
     assert_array_equal(np.load(tmp_path / "seen.npy"), analyzer.particle_order[:, 0])

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal, assert_equal
 from on_every_rank import WORLD, fcc_fractions, raises, run_checks
 
-from hoomd_pgop import PGOP, Analyzer, Capture
+from hoomd_pgop import PGOP, Analyzer, Capture, EventDetector, read
 from hoomd_pgop._mpi.communicator import of_simulation
 from hoomd_pgop._mpi.ranks import Ranks
 
@@ -318,6 +318,24 @@ def check_capture_as_in_a_serial_run():
         json.loads(Path(name).read_text()) for name in ("shared-0.json", "alone-0.events.json")
     )
     assert next(stored)["events"] == next(stored)["events"]
+
+
+def check_capture_of_a_real_melting():
+    simulation = with_wca(simulation_of(*crystal()))
+    simulation.run(100)
+    analyzer = started(simulation, PGOP("Ci", sigma=0.075))
+    burst = hoomd.write.Burst(10, "melting.gsd", mode="wb", max_burst_size=99, write_at_start=True)
+    capture = Capture(analyzer, burst, record_after=0)
+    simulation.operations.writers.extend([burst, capture])
+    simulation.run(400)
+    simulation.state.thermalize_particle_momenta(hoomd.filter.All(), kT=30)
+    simulation.run(200)
+
+    (event,) = capture.events
+    frames, detector = read("melting.gsd"), EventDetector()
+    samples = [(frames[i].step, analyzer.pgop.compute(frames[i]).mean) for i in event.frames]
+    (serial,) = filter(None, (detector.update(*sample) for sample in samples))
+    assert 500 < event.step == serial.step < event.detected_step == serial.detected_step
 
 
 def check_each_partition_captures_its_own_event():
