@@ -18,7 +18,7 @@ PACKING_FRACTIONS = (0.68, 0.62, 0.56, 0.50, 0.46, 0.42)
 
 parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
 parser.add_argument("--quick", action="store_true", help="fewer spheres and steps")
-cells, steps = (4, 150) if parser.parse_args().quick else (6, 2_000)
+cells, steps = (4, 150) if parser.parse_args().quick else (6, 1_000)
 count = 4 * cells**3
 
 
@@ -29,7 +29,7 @@ def box_at(packing_fraction):
 simulation = hoomd.Simulation(hoomd.device.CPU(notice_level=1), seed=1)
 snapshot, box = hoomd.Snapshot(), box_at(PACKING_FRACTIONS[0])
 if snapshot.communicator.rank == 0:
-    _, sites = freud.data.UnitCell.fcc().generate_system(cells, scale=box.Lx / cells)
+    sites = freud.data.UnitCell.fcc().generate_system(cells, scale=box.Lx / cells)[1]
     snapshot.configuration.box = box
     snapshot.particles.N, snapshot.particles.types = count, ["sphere"]
     snapshot.particles.position[:] = 0.9999 * sites  # off the faces of the box
@@ -44,7 +44,7 @@ simulation.operations.writers.append(analyzer)
 logger = hoomd.logging.Logger(categories=["scalar"])
 logger["packing_fraction"] = (lambda: count * np.pi / 6 / simulation.state.box.volume, "scalar")
 logger.add(analyzer, ["Oh_mean", "D3h_mean", "Oh_fraction", "largest_cluster"])
-simulation.operations.writers.append(hoomd.write.Table(steps, logger, max_header_len=15))
+simulation.operations.writers.append(hoomd.write.Table(steps, logger, max_header_len=11))
 
 for packing_fraction in PACKING_FRACTIONS:
     hoomd.update.BoxResize.update(simulation.state, box_at(packing_fraction))

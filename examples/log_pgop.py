@@ -18,11 +18,11 @@ parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
 parser.add_argument("--quick", action="store_true", help="fewer particles and steps")
 parser.add_argument("--output", default="melting.gsd", help="a new file; default: %(default)s")
 arguments = parser.parse_args()
-cells, steps = (5, 1_000) if arguments.quick else (8, 10_000)
+cells, steps = (5, 1_000) if arguments.quick else (8, 4_000)
 period = steps // 10
 
-# An ordinary HOOMD-blue script: FCC at density 0.9, heated from kT = 0.2 to 3.
-box, sites = freud.data.UnitCell.fcc().generate_system(cells, scale=(4 / 0.9) ** (1 / 3))
+# An ordinary HOOMD-blue script: FCC at density 1, heated from kT = 0 to 3.
+box, sites = freud.data.UnitCell.fcc().generate_system(cells, scale=4 ** (1 / 3))
 snapshot = hoomd.Snapshot()
 if snapshot.communicator.rank == 0:
     snapshot.configuration.box = hoomd.Box.from_box(box)
@@ -33,7 +33,7 @@ simulation.create_state_from_snapshot(snapshot)
 
 pair = hoomd.md.pair.LJ(hoomd.md.nlist.Cell(buffer=0.4), default_r_cut=2.5)
 pair.params["A", "A"] = {"epsilon": 1.0, "sigma": 1.0}
-heating = hoomd.md.methods.Langevin(hoomd.filter.All(), hoomd.variant.Ramp(0.2, 3.0, 0, steps))
+heating = hoomd.md.methods.Langevin(hoomd.filter.All(), hoomd.variant.Ramp(0.0, 3.0, 0, steps))
 simulation.operations.integrator = hoomd.md.Integrator(0.005, methods=[heating], forces=[pair])
 logger = hoomd.logging.Logger()
 
@@ -46,7 +46,7 @@ logger.add(analyzer)
 scalars = hoomd.logging.Logger(categories=["scalar"])
 scalars.add(simulation, ["timestep"])
 scalars.add(analyzer, ["Oh_mean", "D3h_mean", "Oh_fraction", "largest_cluster"])
-table = hoomd.write.Table(period, scalars, max_header_len=15)
+table = hoomd.write.Table(period, scalars, max_header_len=11)
 trajectory = hoomd.write.GSD(period, arguments.output, mode="xb", logger=logger)
 simulation.operations.writers.extend([table, trajectory])
 
