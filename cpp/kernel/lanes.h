@@ -95,27 +95,16 @@ constexpr float kLog2E = 1.44269504f;
 // 2^x for x up to about 0, within 2e-7 if precise and 2e-3 if not.
 template <bool kPrecise>
 PGOP_INLINE Real power_of_two(Real x) {
-#if PGOP_X86_LANES == 16
-  const Real f = _mm512_maskz_reduce_ps(0xffff, x, _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC);
-#else
-  x = max(x, splat(-100.f));
-  const Int biased = truncate(min(x, splat(1.f)) + 127.f);
-  const Real f = min(x, splat(1.f)) - to_real(biased - 127);
-#endif
-  Real mantissa;
-  if constexpr (kPrecise) {
-    mantissa =
-        1.f +
-        f * (0.693151312f +
-             f * (0.240164450f + f * (0.0557999133f + f * (0.00901703010f + f * 0.00186713020f))));
-  } else {
-    mantissa = 1.00172476f + f * (0.657636276f + f * 0.337189435f);
-  }
-#if PGOP_X86_LANES == 16
-  return _mm512_maskz_scalef_ps(0xffff, mantissa, x);
-#else
-  return mantissa * reinterpret<Real>(biased << 23);
-#endif
+  // Adding 1.5 x 2^23 rounds to an integer and leaves it, with the exponent's bias, in the low
+  // bits.
+  constexpr float kRounder = 12582912.f + 127.f;
+  x = clamp(x, -100.f, 1.f);
+  const Real rounded = x + kRounder, f = x - (rounded - kRounder);
+  const Real scale = reinterpret<Real>(reinterpret<Bits>(rounded) << 23);
+  if constexpr (!kPrecise) return scale * (1.00044314f + f * (0.703448023f + f * 0.23842895f));
+  return scale * (1.f + f * (0.693146977f +
+                             f * (0.240222421f + f * (0.0555073408f +
+                                                      f * (0.00967151075f + f * 0.00132646123f)))));
 }
 
 // log2 of a positive normal number, from the series of atanh.

@@ -75,7 +75,7 @@ class DevicePoints:
             gpu.wait_for(view.stream or 0)
             rows = None if tags is None else view_of(tags, "tags")
             self.buffer, not_finite, self.complete = gpu.copy_points(view, rows, single)
-        if not_finite >= 0:
+        if not_finite >= 0 and self.complete:
             value = np.asarray(self)[not_finite].tolist()
             raise ValueError(f"{row_name} {not_finite} is NaN or infinite: {value}")
 

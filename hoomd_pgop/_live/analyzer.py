@@ -16,7 +16,7 @@ from .._mpi.evaluation import Evaluation
 from .._mpi.ranks import Ranks
 from .._mpi.share import Share
 from . import reader
-from .positions import PRECISIONS, LocalParticles
+from .positions import PRECISIONS, DeviceParticles, LocalParticles
 from .quantities import exported, overlap_columns, quantities_of, spread
 from .selection import checked_filter, selected
 
@@ -29,7 +29,7 @@ class _Latest:
 
     simulation: weakref.ref[hoomd.Simulation]
     timestep: int
-    particles: LocalParticles
+    particles: LocalParticles | DeviceParticles
     evaluation: Evaluation
 
 
@@ -218,6 +218,20 @@ class AnalyzerAction(hoomd.custom.Action):
             raise hoomd.error.DataAccessError(name)
         return simulation
 
+    def _particles_in(self, state: hoomd.State, ranks: Ranks) -> LocalParticles | DeviceParticles:
+        # Halos, filters, types and the origin of query points are all worked out on the host.
+        if (
+            self._pgop.device == "gpu"
+            and ranks.size == 1
+            and self._query_points is None
+            and not isinstance(self._pgop._settings.sigma, dict | np.ndarray)
+            and all(isinstance(f, hoomd.filter.All) for f in (self._centers, self._candidates))
+        ):
+            particles = DeviceParticles(state, self._precision)
+            if particles.complete:
+                return particles
+        return LocalParticles(state)
+
     def _current(self, name: str) -> Evaluation:
         simulation = self._simulation_for(name)
         state, latest = simulation.state, self._latest
@@ -230,7 +244,7 @@ class AnalyzerAction(hoomd.custom.Action):
             return latest.evaluation
 
         self._latest = latest = None  # so that two frames are never in memory at once
-        particles = LocalParticles(state)
+        particles = self._particles_in(state, ranks)
         system = particles.as_saved(state, self._precision, ranks)
         centers, candidates = (
             selected(chosen, state, system, ranks) for chosen in (self._centers, self._candidates)

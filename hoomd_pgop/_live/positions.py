@@ -1,9 +1,12 @@
 """Take positions from HOOMD. Nothing else in the package touches a local snapshot."""
 
+from typing import Any
+
 import hoomd
 import numpy as np
 
 from .._arrays import Floats, Ints, finite_vectors
+from .._gpu.points import DevicePoints
 from .._mpi.halo import Lattice
 from .._mpi.ranks import Ranks
 from .._system import System, cell_from_box
@@ -55,6 +58,38 @@ class LocalParticles:
             typeid=self._arrays["typeid"][order],
             types=tuple(state.particle_types),
             ids=tags,
+        )
+
+
+class DeviceParticles:
+    """All positions of a simulation on one rank, in tag order, copied without leaving the GPU."""
+
+    def __init__(self, state: hoomd.State, precision: str) -> None:
+        self._box, self._precision = _box_of(state), precision
+        on_gpu = isinstance(state._simulation.device, hoomd.device.GPU)
+        with state.gpu_local_snapshot if on_gpu else state.cpu_local_snapshot as snapshot:
+            self._points: Any = DevicePoints(
+                snapshot.particles.position,
+                "the position of particle",
+                tags=snapshot.particles.tag,
+                single=precision == "single",
+            )
+
+    @property
+    def complete(self) -> bool:
+        """Whether the tags run from 0 to N - 1, as they do until a particle is removed."""
+        return self._points.complete
+
+    def unchanged_in(self, state: hoomd.State) -> bool:
+        now = DeviceParticles(state, self._precision)
+        return now.complete and now._box == self._box and now._points.same_as(self._points)
+
+    def as_saved(self, state: hoomd.State, precision: str, ranks: Ranks) -> System:
+        return System(
+            cell_from_box(*np.array(self._box, PRECISIONS[precision]).tolist()),
+            self._points,
+            dimensions=2 if self._box[2] == 0 else 3,
+            ids=np.arange(len(self._points)),
         )
 
 

@@ -30,17 +30,18 @@ class Evaluation:
         self._highest: dict[int, Floats] = {}
 
         result = self._rows.result
-        valued = ~np.isnan(result.order)
-        self._ordered = result.labels != _summaries.DISORDERED
-        labelled = np.bincount(result.labels[self._ordered], minlength=valued.shape[1])
-        self._num_valued = ranks.count(valued.sum(axis=0))
+        tally = result.tally
+        self._num_valued = ranks.count(tally.valued)
         size, self.num_skipped, self.num_incomplete = ranks.count(
-            [len(valued), result.num_skipped, result.num_incomplete]
+            [result.size, result.num_skipped, result.num_incomplete]
         ).tolist()
         with np.errstate(invalid="ignore"):
-            total = ranks.sum(result.order.sum(axis=0, where=valued))
-            self.mean: Floats = read_only(total / self._num_valued)
-        self.fractions: Floats = read_only(ranks.count(labelled) / max(size, 1))
+            self.mean: Floats = read_only(ranks.sum(tally.total) / self._num_valued)
+        self.fractions: Floats = read_only(ranks.count(tally.labelled) / max(size, 1))
+
+    @cached_property
+    def _ordered(self) -> NDArray[np.bool_]:
+        return self._rows.result.labels != _summaries.DISORDERED
 
     def nth_highest(self, n: int) -> Floats:
         n = positive_integer(n, "n")
@@ -101,7 +102,9 @@ class Evaluation:
         cutoff = result.settings.cluster_cutoff or _summaries.automatic_cutoff(
             np.array([total / count])
         )
-        ordered = System(whole.cell, self._rows.points[self._ordered], dimensions=whole.dimensions)
+        ordered = System(
+            whole.cell, np.asarray(self._rows.points)[self._ordered], dimensions=whole.dimensions
+        )
         return join_clusters(ordered, cutoff, self._ranks)
 
     @cached_property

@@ -77,6 +77,8 @@ def _evaluate_alone(pgop: PGOP, share: Share, widths: Callable[[System], Floats]
     )
     if queries is not None:
         return Rows(queries, np.arange(len(queries)), pgop._result)
+    if share.centers.all():  # the points may be on a GPU, where they are to stay
+        return Rows(system.points, share.tags, pgop._result)
     return Rows(system.points[share.centers], share.tags[share.centers], pgop._result)
 
 

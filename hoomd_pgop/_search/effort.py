@@ -24,7 +24,7 @@ TIER_EDGES = np.array(
 )
 
 # By the tier's radius: narrower peaks take a finer grid and a higher degree.
-_SPACING = (0.19, 0.165, 0.1, 0.075, 0.075)
+_SPACING = (0.165, 0.165, 0.1, 0.075, 0.075)
 _DEGREE = (12, 12, 20, 26, 26)
 # By the tier's spread of bond lengths.
 _CHANNELS = (1, 2, 3, 5)
@@ -60,9 +60,9 @@ class Effort:
     screen_sharpness: tuple[float, float]
     rounds: tuple[tuple[int, float, bool], ...]
     refine_above: float
+    max_step: float
     refine_steps: int = 16
     adjacent: int = 6
-    max_step: float = 0.1
     max_relaxation: float = 3.0
 
 
@@ -98,18 +98,20 @@ def effort_for(symmetry: Symmetry, tier: Tier, always_exact: bool, thorough: boo
     if tier.radius == len(_SPACING) - 1:
         rounds += [(1, rounds[-1][1] * 8**step, True) for step in range(1, 5)]
     always_refine = thorough or few_operators or tier.crowded or level != 1
-    return Effort(
-        spacing, degree, channels, sharpness, tuple(rounds), -1 if always_refine else 0.75
-    )
+    refine_above, max_step = -1 if always_refine else 0.75, 0.2 if level == 0 else 0.1
+    return Effort(spacing, degree, channels, sharpness, tuple(rounds), refine_above, max_step)
 
 
 def _candidates(symmetry: Symmetry, level: int, thorough: bool) -> list[int]:
     """How many take each step. The fewer the operators, the more peaks compete."""
     operators = len(symmetry.matrices)
-    count = 4 if operators >= 40 else 6 if operators >= 20 else 10 if operators >= 8 else 16
-    if symmetry.kind != "polyhedral":
-        count = max(count, 10)
-    count *= (2 if level >= 2 else 1) * (6 if thorough else 1)
+    if symmetry.kind == "polyhedral":
+        count = 4 if operators == 47 else 6 if operators >= 20 else 14
+    elif symmetry.kind == "axis":
+        count = 16 if operators < 8 else 10
+    else:
+        count = 32 if operators < 4 else 20 if operators < 8 else 10 if symmetry.fold == 6 else 14
+    count *= (2 if level != 1 else 1) * (6 if thorough else 1)
     counts = [count] * (2 if thorough else 1)
     while counts[-1] > 1:
         counts.append(max(round(counts[-1] * (0.6 if thorough else 0.42)), 1))

@@ -16,7 +16,7 @@ from .harmonics import ScreenTables, screen_tables
 from .symmetry import Symmetry, symmetry_of
 
 _NO_TABLES = ScreenTables(np.empty((0, 2), np.int32), np.empty(0), np.ones((1, 1)), np.empty(0))
-_NO_SEARCH = Effort(0, 0, 0, (0, 0), (), refine_above=2, refine_steps=0)
+_NO_SEARCH = Effort(0, 0, 0, (0, 0), (), refine_above=2, max_step=0, refine_steps=0)
 
 
 @dataclass(frozen=True)

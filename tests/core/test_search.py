@@ -3,7 +3,7 @@
 import formula
 import numpy as np
 import pytest
-from lattices import cubic, turned_copies
+from lattices import cubic, turned_copies, unit_cell
 from reference import assert_finds_the_maxima, perfect_shell, perfect_sites, searched_set
 from scipy.spatial.transform import Rotation
 
@@ -24,6 +24,13 @@ def test_perfect_shells_score_one_however_they_are_turned(
 ):
     bonds = perfect_shell(system, particle, neighbors)
     pgop = PGOP(group, **width).compute_bonds(*turned_copies(bonds, 64))
+    assert pgop.particle_order.min() >= 0.9999
+
+
+@pytest.mark.parametrize("kappa", [11.5, 50, 100])
+def test_a_nearly_icosahedral_shell_is_not_left_on_a_rival_peak(kappa):
+    bonds = perfect_shell(unit_cell("A15"), 0, "rad")
+    pgop = PGOP("Th", kappa=kappa).compute_bonds(*turned_copies(bonds, 1500))
     assert pgop.particle_order.min() >= 0.9999
 
 
