@@ -1,0 +1,44 @@
+# Sourced by the scripts that set themselves up. Makes a virtual environment in the checkout that
+# also sees the packages of the user's Python, HOOMD-blue among them, and changes none of those.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+user_python=${PYTHON:-python3}
+
+fail() {
+  echo "$1" >&2
+  exit 1
+}
+
+"$user_python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
+  fail "hoomd_pgop needs Python 3.11 or later. Name one with PYTHON=..."
+command -v "${CXX:-c++}" >/dev/null ||
+  fail "hoomd_pgop needs a C++17 compiler (GCC or Clang). Install one, or name it with CXX=..."
+
+# One environment for each Python, so that activating another one is noticed.
+venv=$root/.venv-$("$user_python" -c 'import sys; print(sys.prefix, sys.version)' | cksum | cut -d' ' -f1)
+python=$venv/bin/python
+[ -x "$venv/bin/pip" ] || "$user_python" -m venv "$venv"
+
+# --system-site-packages would miss the packages of a Python that is itself a virtual environment.
+"$user_python" - >"$("$python" -c 'import site; print(site.getsitepackages()[0])')/user.pth" <<'PYTHON'
+import site
+
+for folder in [site.getusersitepackages()] * bool(site.ENABLE_USER_SITE) + site.getsitepackages():
+    print(f"import site; site.addsitedir({folder!a})")
+PYTHON
+
+pip_install() {
+  "$python" -m pip install --quiet --disable-pip-version-check "$@"
+}
+
+# install_project EXTRAS GPU
+install_project() {
+  echo "Installing hoomd_pgop into $venv ..."
+  pip_install "$root${1:+[$1]}" \
+    --config-settings "build-dir=$venv/build" \
+    --config-settings "cmake.define.HOOMD_PGOP_GPU=$2"
+}
+
+install_ovito_if_possible() {
+  pip_install "ovito>=3.10" || echo "OVITO is not available here; going on without it."
+}

@@ -1,0 +1,46 @@
+"""Prints the tables of docs/benchmarks.md. `benchmarks/run.sh` sets up for it and calls it."""
+
+import argparse
+import os
+import platform
+import tempfile
+from pathlib import Path
+
+import freud
+from against_spatula import Spatula, compare, plot_shortfall
+from costs import report_alternatives, report_costs
+from hot_loops import report_hot_loops
+
+from hoomd_pgop import _core
+
+PARTS = ["spatula", "plot", "costs", "alternatives", "loops"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--spatula-python", help="a Python that has spatula-analysis 0.2.0")
+    parser.add_argument("--plot", type=Path, default=Path("shortfall.png"))
+    args = parser.parse_args()
+
+    os.environ["OVITO_THREAD_COUNT"] = "1"
+    freud.parallel.set_num_threads(1)
+    print(f"{platform.machine()}, {os.cpu_count()} cores, {', '.join(_core.targets())}")
+    spatula = Spatula(args.spatula_python) if args.spatula_python else None
+    if spatula is None:
+        print("SPATULA is not available, so its columns are NaN and there is no plot.")
+    with tempfile.TemporaryDirectory() as folder:
+        if "spatula" in args.only:
+            compare(spatula)
+        if "plot" in args.only and spatula:
+            plot_shortfall(spatula, args.plot)
+        if "costs" in args.only:
+            report_costs(folder)
+        if "alternatives" in args.only:
+            report_alternatives()
+        if "loops" in args.only:
+            report_hot_loops(folder)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,32 @@
+#!/usr/bin/env bash
+# Runs the C++ under GCC's sanitizers, on seeded awkward inputs. With --slow, on many more.
+#   tests/sanitize.sh address [--slow]    address and undefined behaviour, GPU kernels included
+#   tests/sanitize.sh thread [--slow]
+set -euo pipefail
+source "$(dirname "$0")/../.ci/environment.sh"
+
+kind=${1:-}
+tests=("$root/tests/core/test_degenerate.py")
+case $kind in
+  address)
+    checks=address,undefined,float-cast-overflow runtime=libasan.so gpu=HOST
+    tests+=("$root/tests/gpu/test_gpu_values.py")
+    ;;
+  thread) checks=thread runtime=libtsan.so gpu=OFF ;;
+  *) fail "usage: tests/sanitize.sh address|thread [--slow]" ;;
+esac
+
+"$python" -c 'import freud, hypothesis, pytest_timeout, xdist' 2>/dev/null || install_project test OFF
+pip_install "$root" --no-deps --upgrade --target "$venv/$kind" \
+  --config-settings "build-dir=$venv/build-$kind" \
+  --config-settings "install.strip=false" \
+  --config-settings "cmake.define.HOOMD_PGOP_GPU=$gpu" \
+  --config-settings "cmake.define.CMAKE_CXX_FLAGS_RELEASE=-O1 -g1 -fsanitize=$checks -fno-sanitize-recover=all"
+
+# Python is not built with the sanitizer, so its runtime has to be loaded first. Leaks are not
+# reported, because Python frees little at exit. The runtimes need a fixed address layout.
+cd "$venv"
+exec setarch -R env PYTHONPATH="$venv/$kind" OPENBLAS_NUM_THREADS=1 \
+  ASAN_OPTIONS=detect_leaks=0 TSAN_OPTIONS=halt_on_error=1 \
+  LD_PRELOAD="$("${CXX:-c++}" -print-file-name=$runtime) $("${CXX:-c++}" -print-file-name=libstdc++.so)" \
+  "$python" -m pytest --quiet --capture=sys -m "not gpu" "${tests[@]}" "${@:2}"
