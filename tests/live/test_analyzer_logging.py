@@ -61,7 +61,7 @@ def test_the_default_keys(lj_simulation, tmp_path):
 
 
 def test_every_quantity_equals_that_of_the_saved_frame(lj_simulation, tmp_path):
-    pgop = PGOP(["Oh", "D3h"], threshold=0.74, per_operator=True)
+    pgop = PGOP(["Oh", "D3h"], threshold=0.6, cluster_cutoff=1.03, per_operator=True)
     analyzer = Analyzer(10, pgop, log_highest=[1, 20])
     logger = logger_of(analyzer, only_default=False)
     frames = recorded(lj_simulation(), analyzer, logger, tmp_path / "run.gsd", steps=40)
