@@ -42,8 +42,8 @@ class EventDetector:
     """Find transitions in a signal that arrives one sample at a time.
 
     An event needs a change point from dupin and a change of at least `threshold` times the
-    signal's earlier noise. The detector then waits for the signal to level off and re-arms.
-    Pickle it to carry its state over a restart.
+    signal's earlier noise, or half of that in an abrupt step that lasts. The detector then waits
+    for the signal to level off and re-arms. Pickle it to carry its state over a restart.
 
     Args:
         detector: A `dupin.detect.SweepDetector`, or any object whose ``fit(data)`` returns the

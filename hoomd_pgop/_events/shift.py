@@ -12,6 +12,7 @@ HOLD = 3
 """Samples that must all lie beyond the threshold. Shorter excursions are spikes."""
 
 _HOLD_ON_FLAT_BASELINE = 6
+_HOLD_AFTER_SMALL_STEP = 20
 _MAD_TO_SIGMA = 1.4826
 _ROUNDING = 1e-13
 # In units of the noise: where a departure begins, and where it is beyond doubt.
@@ -45,7 +46,7 @@ def find_shift(
     moves = np.abs(np.diff(values))
     jitter = max(_MAD_TO_SIGMA * _median(moves) / np.sqrt(2), _ROUNDING * abs(values[-1]))
     span = np.ptp(values)
-    if span <= max(threshold * jitter, min_change):
+    if span <= max(threshold / 2 * jitter, min_change):
         return None
 
     # A count that rests at one value has no measurable noise, yet one more is no transition:
@@ -56,8 +57,15 @@ def find_shift(
     scaled = (values - centre) / span
     means, deviations = _leading_statistics(scaled, np.abs(values - centre) <= threshold * spread)
 
-    for hold, floor in ((HOLD, max(jitter, increment)), (_HOLD_ON_FLAT_BASELINE, jitter)):
-        ends = slice(min_baseline - 1, len(values) - hold)
+    # Half the threshold will do for a step that is abrupt and lasts: neither a drift nor a nucleus
+    # that will dissolve is both. The baseline must then reach almost up to the step.
+    up_to_step = max(min_baseline, _HOLD_AFTER_SMALL_STEP, len(values) - _HOLD_AFTER_SMALL_STEP - 2)
+    for hold, floor, least, baseline in (
+        (HOLD, max(jitter, increment), threshold, min_baseline),
+        (_HOLD_ON_FLAT_BASELINE, jitter, threshold, min_baseline),
+        (_HOLD_AFTER_SMALL_STEP, jitter, threshold / 2, up_to_step),
+    ):
+        ends = slice(baseline - 1, max(0, len(values) - hold))
         levels = means[ends]
         if len(levels) == 0:
             break
@@ -66,11 +74,12 @@ def find_shift(
         distances = np.maximum(rises, falls)
         scores = np.where(distances * span >= min_change, distances / noises, 0.0)
         best = int(np.argmax(scores))
-        if scores[best] >= threshold:
+        if scores[best] >= least:
             sign = 1.0 if rises[best] > 0 else -1.0
             onset = _onset(sign * (scaled - levels[best]) / noises[best])
             change = float(sign * distances[best] * span)
-            if abs(change) >= threshold / 5 * _wander(values, len(values) - onset):
+            rise_time = max(0, len(values) - hold - onset) + HOLD
+            if abs(change) >= threshold / 5 * _wander(values, rise_time):
                 return Shift(onset, float(centre + levels[best] * span), change)
     return None
 
@@ -122,11 +131,11 @@ def _leading_statistics(values: np.ndarray, usual: np.ndarray) -> tuple[np.ndarr
 
 def _onset(heights: np.ndarray) -> int:
     """The index from which `heights` (above the baseline, in units of noise) stay raised."""
-    low = np.flatnonzero(heights[:-1] < max(_CLEAR_LEVEL, heights[-HOLD:].min() / 4))
-    first_clear = low[-1] + 1 if len(low) else 0
+
+    def after_last_below(bar: float) -> int:
+        low = np.flatnonzero(heights[:-1] < bar)
+        return int(low[-1]) + 1 if len(low) else 0
+
+    first_clear = after_last_below(max(_CLEAR_LEVEL, heights[-HOLD:].min() / 4))
     # After an abrupt jump the bar is higher, or noise just before it would pass for its start.
-    bar = max(_ONSET_LEVEL, heights[first_clear] / 4)
-    # The start of the tail with the greatest excess over the bar (Page's cumulative sum).
-    # Clipping keeps an old spike from outweighing the quiet samples that followed it.
-    excess = np.minimum(heights - bar, bar)
-    return len(heights) - 1 - int(np.argmax(np.cumsum(excess[::-1])))
+    return after_last_below(max(_ONSET_LEVEL, heights[first_clear] / 4))

@@ -1,4 +1,3 @@
-import copy
 import pickle
 import subprocess
 import sys
@@ -60,7 +59,18 @@ def test_a_few_samples_are_no_event(length):
         noise(100) + 1e3 * np.isin(np.arange(100), [30, 60, 61]),
         noise(900) + 0.1 * np.arange(900),
     ],
-    ids=["zero", "constant", "all-nan", "rounding", "white", "correlated", "nan", "inf", "spikes", "drift"],
+    ids=[
+        "zero",
+        "constant",
+        "all-nan",
+        "rounding",
+        "white",
+        "correlated",
+        "nan",
+        "inf",
+        "spikes",
+        "drift",
+    ],
 )
 @pytest.mark.filterwarnings("error")
 def test_no_transition_is_no_event(signal):
@@ -89,6 +99,20 @@ def test_gradual_transition_is_one_event_before_its_end(start, duration):
     (event,) = events_in(ramp(start, duration, start + 2 * duration + 50))
     assert start <= event.step <= start + 2 + 0.1 * duration
     assert event.detected_step <= start + 3 + 0.5 * duration
+
+
+def test_small_step_counts_only_if_it_lasts():
+    signal = steps_at(50, height=20)
+    assert events_in(signal, EventDetector(threshold=30)) == [Event(50, 69)]
+    signal[65:] -= 20
+    assert events_in(signal, EventDetector(threshold=30)) == []
+
+
+def test_onset_is_not_that_of_a_nucleus_which_dissolved():
+    signal = ramp(160, 20, 200)
+    signal[100:150] += 4
+    (event,) = events_in(signal)
+    assert 159 <= event.step <= 163
 
 
 def test_rearms_once_level():
@@ -136,10 +160,12 @@ def test_cluster_size_that_rests_at_zero():
 
 
 def test_threshold_and_min_change_set_the_least_size():
-    signal = steps_at(50, height=8)
-    assert onsets(signal) == []
-    assert onsets(signal, EventDetector(threshold=5)) == [50]
-    assert onsets(signal, EventDetector(threshold=5, min_change=10)) == []
+    signal = steps_at(50, height=20)
+    assert onsets(signal) == [50]
+    assert onsets(signal, EventDetector(threshold=50)) == []
+    assert onsets(signal, EventDetector(min_change=25)) == []
+    assert onsets(steps_at(50, height=6)) == []
+    assert onsets(steps_at(50, height=6), EventDetector(threshold=5)) == [50]
     pair = np.column_stack([steps_at(30), steps_at(60)])
     assert onsets(pair, EventDetector(min_change=[100, 0])) == [60]
 
@@ -184,7 +210,7 @@ def test_pickle_names_only_the_public_module():
 def test_newer_pickle_is_refused():
     state = EventDetector().__getstate__() | {"version": 99}
     with pytest.raises(ValueError, match="version 99"):
-        copy.copy(EventDetector()).__setstate__(state)
+        EventDetector().__setstate__(state)
 
 
 @pytest.mark.parametrize("checkpoint", [0, 30, 45, 55, 70, 139])
