@@ -22,7 +22,7 @@ Samples = Iterator[tuple[int, Any, list[Event]]]
 
 _PICTURE = "demo.png"
 _BURST = "nucleation.gsd"
-_SAMPLES_PER_ROW = 4
+_STEPS_PER_ROW = 1_000
 _SYSTEM = "1,000 Lennard-Jones particles are melted, then quenched at density 1"
 _GET_HOOMD = """\
 To run the simulation live, install it from conda-forge (it is not on PyPI) with
@@ -110,7 +110,7 @@ def _follow(samples: Samples) -> _Run:
     print("    step  mean Oh  mean D3h  FCC-like  HCP-like  largest cluster", flush=True)
     for step, result, events in samples:
         detected = len(events) > len(run.events)
-        if detected or len(run.steps) % _SAMPLES_PER_ROW == 0:
+        if detected or not run.steps or step % _STEPS_PER_ROW == 0:
             (oh, d3h), (fcc, hcp) = result.mean, result.fractions
             row = f"{step:8} {oh:8.3f} {d3h:9.3f} {fcc:9.1%} {hcp:9.1%} {result.largest_cluster:16}"
             print(row + ("  <- event detected" if detected else ""), flush=True)

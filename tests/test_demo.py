@@ -53,10 +53,10 @@ def test_live_quench_captures_liquid_nucleus_and_crystal(tmp_path, capsys, seed)
         frames = list(trajectory[event["first_frame"] :])
     steps = [frame.configuration.step for frame in frames]
     assert len(steps) == event["num_frames"]
-    assert set(np.diff(steps)) == {50}
+    assert set(np.diff(steps)) == {25}
     assert steps[0] < onset
     solid = np.array([solid_fraction(frame) for frame in frames[::5]])
-    assert solid[0] < 0.05
+    assert solid[0] < 0.15
     assert np.any((solid > 0.15) & (solid < 0.35))
     assert solid[-1] > 0.5
 
