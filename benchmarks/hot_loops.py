@@ -21,11 +21,9 @@ from hoomd_pgop._search.symmetry import symmetry_of
 BONDS = 12
 FIRST_SHELL = Tier(radius=1, spread=0, gap=1, bonds=0)
 LANES = {"avx512": 16, "avx2": 8}
-# Counted in cpp/kernel/quick.h: arithmetic for one pair (3 multiply-adds, compare, blend, max),
-# and for one image (turning it, the exponential, unpacking, torque and scatter).
-PER_PAIR, PER_IMAGE = 6, 41
-# Counted in cpp/kernel/harmonics.h: for one column of the table, its four signed sums and squares.
-PER_COLUMN = 12
+# Multiplications, fused or not, counted in cpp/kernel: for one pair; for one image (turning it,
+# the exponential, torque and scatter); and for the four squares of one column of the screen.
+PER_PAIR, PER_IMAGE, PER_COLUMN = 3, 27, 4
 
 
 def peak_rate(lanes: int, folder: str) -> float:

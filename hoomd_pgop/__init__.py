@@ -1,6 +1,7 @@
 """The point group order parameter (PGOP), live in HOOMD-blue and on saved frames."""
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 __version__ = "0.1.0"
@@ -30,6 +31,11 @@ def __getattr__(name: str) -> Any:
     home = _HOME_OF.get(name) or _LIVE_HOME_OF.get(name)
     if home is None:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if find_spec("._core", __name__) is None:
+        raise ImportError(
+            f"hoomd_pgop was imported from {__path__[0]}, which holds its sources but not its "
+            "compiled kernel. Run Python from another directory, or use `pip install -e .`"
+        )
     return getattr(import_module(f".{home}", __name__), name)
 
 

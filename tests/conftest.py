@@ -2,7 +2,11 @@ import pytest
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
-settings.load_profile("seeded")
+settings.register_profile("long", settings.get_profile("seeded"), max_examples=600)
+
+
+def pytest_configure(config):
+    settings.load_profile("long" if config.getoption("--slow") else "seeded")
 
 
 def pytest_addoption(parser):
