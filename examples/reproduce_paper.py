@@ -235,7 +235,10 @@ def simple(figure, quick):
     show("sigma", *widths[::4])
     systems = {name: (crystal(name)[0], rows[:4], "-") for name in SIMPLE}
     for name, (system, centers, style) in (systems | {"ideal gas": (gas, rows, "k--")}).items():
-        means = [PGOP("D3h", width).compute(system, centers=centers).mean[0] for width in widths]
+        # Exact ties in a perfect shell can mislead the default search.
+        search = "thorough" if name in SIMPLE else "default"
+        calculators = (PGOP("D3h", width, search=search) for width in widths)
+        means = [pgop.compute(system, centers=centers).mean[0] for pgop in calculators]
         right.semilogx(widths, means, style)
         show(name, *means[::4])
     right.set(title="no noise", xlabel="sigma", ylabel="PGOP D3h")
