@@ -197,7 +197,7 @@ def noise(figure, quick):
 
 def thermal(figure, quick):
     temperatures, steps, count = (
-        ([0.4, 1.2], 200, 10) if quick else (np.arange(0.2, 6, 0.2), 3000, 100)
+        ([0.4, 1.2], 100, 10) if quick else (np.arange(0.2, 6, 0.2), 3000, 100)
     )
     figure.set_size_inches(9, 5.2)
     for axes, (name, group) in zip(figure.subplots(2, 3), GROUP_OF.items(), strict=True):
@@ -223,7 +223,7 @@ def simple_crystal_values(count, noise=NOISE):
 
 
 def simple(figure, quick):
-    count, widths = (20, [0.02, 0.075, 0.5]) if quick else (500, np.geomspace(0.01, 1, 17))
+    count, widths = (20, [0.075, 0.5]) if quick else (500, np.geomspace(0.01, 1, 17))
     figure.set_size_inches(9, 4)
     left, right = figure.subplots(1, 2)
     gas, rows = ideal_gas(1.0), np.arange(count)
@@ -236,7 +236,7 @@ def simple(figure, quick):
     systems = {name: (crystal(name)[0], rows[:4], "-") for name in SIMPLE}
     for name, (system, centers, style) in (systems | {"ideal gas": (gas, rows, "k--")}).items():
         # Exact ties in a perfect shell can mislead the default search.
-        search = "thorough" if name in SIMPLE else "default"
+        search = "thorough" if name in SIMPLE and not quick else "default"
         calculators = (PGOP("D3h", width, search=search) for width in widths)
         means = [pgop.compute(system, centers=centers).mean[0] for pgop in calculators]
         right.semilogx(widths, means, style)
@@ -248,7 +248,7 @@ def sites(figure, quick):
     figure.set_size_inches(9, 4)
     studies = {"A15": ["Th", "D2d"], "gamma-brass": ["C3v", "C2v"]}
     for ax, (name, groups) in zip(figure.subplots(1, 2), studies.items(), strict=True):
-        draw_sites(ax, name, name, groups, 10 if quick else 250)
+        draw_sites(ax, name, name, groups, 2 if quick else 250)
         ax.legend(fontsize="small")
 
 
@@ -256,7 +256,7 @@ def pyrochlore(figure, quick):
     figure.set_size_inches(9, 7)
     lists = {"SANN": "sann", "RAD": "rad", "Voronoi": "voronoi", "ball of 1.1": {"r_max": 1.1}}
     for ax, (title, neighbors) in zip(figure.subplots(2, 2).flat, lists.items(), strict=True):
-        draw_sites(ax, title, "pyrochlore", ["C2", "C3"], 2 if quick else 100, neighbors)
+        draw_sites(ax, title, "pyrochlore", ["C2", "C3"], 1 if quick else 100, neighbors)
     figure.legend(*ax.get_legend_handles_labels(), loc="outside right center", fontsize="small")
 
 

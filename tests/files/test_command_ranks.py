@@ -43,6 +43,7 @@ def test_ranks_write_the_same_bytes_and_words_as_one_process(
     assert process.stdout.count(capsys.readouterr().out) == 1
 
 
+@pytest.mark.slow
 def test_a_text_file_with_fewer_frames_than_ranks_and_an_empty_start(mpirun, tmp_path, no_pictures):
     pytest.importorskip("ovito", exc_type=ImportError)
     path = write(tmp_path / "a.dump", dump_text([]) + dump_text(fcc(noise=0.02)[1], step=5))
