@@ -61,6 +61,7 @@ struct PlanSettings {
   int turns;                  // grid orientations about each axis
   int features;               // 1 + 3 x the number of frequencies in that turn
   float screen_sharpness[2];  // the screen keeps r^2 / (4 sigma^2) within this range
+  float tilt[9];              // from the box to the frame in which the screen's tables are laid out
   float max_step;             // radians
   float max_relaxation;
   float refine_above;  // a value above this is refined by exact steps

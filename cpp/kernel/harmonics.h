@@ -92,7 +92,8 @@ PGOP_INLINE void expand_channel(const Shell& shell, const Plan& plan, Array radi
       filter[l] = weight;
       factor *= damping, weight *= factor;
     }
-    add_harmonics(plan, (1.f / radii[i]) * shell.bonds[i], filter, coefficients);
+    add_harmonics(plan, times(settings.tilt, (1.f / radii[i]) * shell.bonds[i]), filter,
+                  coefficients);
   }
 }
 

@@ -22,13 +22,20 @@ std::shared_ptr<StoredPlan> make_plan(const py::kwargs& from) {
   auto plan = std::make_shared<StoredPlan>();
   const auto integer = [&](const char* name) { return from[name].cast<int>(); };
   const auto real = [&](const char* name) { return from[name].cast<float>(); };
-  plan->settings = {
-      integer("channels"),        integer("degree"),
-      integer("degree_step"),     integer("turns"),
-      integer("features"),        {real("min_screen_sharpness"), real("max_screen_sharpness")},
-      real("max_step"),           real("max_relaxation"),
-      real("refine_above"),       integer("refine_steps"),
-      integer("subtract_vectors")};
+  PlanSettings& settings = plan->settings;
+  settings.channels = integer("channels");
+  settings.degree = integer("degree");
+  settings.degree_step = integer("degree_step");
+  settings.turns = integer("turns");
+  settings.features = integer("features");
+  settings.screen_sharpness[0] = real("min_screen_sharpness");
+  settings.screen_sharpness[1] = real("max_screen_sharpness");
+  std::copy_n(records<std::array<float, 9>, float>(from["tilt"]).at(0).begin(), 9, settings.tilt);
+  settings.max_step = real("max_step");
+  settings.max_relaxation = real("max_relaxation");
+  settings.refine_above = real("refine_above");
+  settings.refine_steps = integer("refine_steps");
+  settings.subtract_vectors = integer("subtract_vectors");
   plan->operators = records<Operator, float>(from["operators"]);
   plan->quick_operators = records<Operator, float>(from["quick_operators"]);
   plan->rounds = records<Round, float>(from["rounds"]);

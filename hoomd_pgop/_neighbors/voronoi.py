@@ -13,6 +13,10 @@ from .cell_list import cell_list_shells
 from .rules import Rule
 from .shells import Selection, Shells, bonds_of_rows, lengths_of, shells_of_bonds
 
+# freud drops a face whose area, or first edge, is below an absolute tolerance. With bonds of
+# length 1, that loses a real neighbour in 2 shells of 10,000.
+_MAGNIFICATION = 32
+
 
 def voronoi_shells(
     selection: Selection, rule: Rule, weighted: bool, threads: int
@@ -32,6 +36,8 @@ def voronoi_shells(
     )
     shortest = np.concatenate([shells.shortest for shells in nearest])
     spacing = 1.0 if np.isnan(shortest).any() else float(np.median(shortest))
+    if system.dimensions == 3:
+        spacing /= _MAGNIFICATION
 
     owners, ends, vectors, areas, crosses_edge, reach = _tessellate(system, members, spacing)
     is_open = np.bincount(owners[crosses_edge], minlength=len(members)) > 0
@@ -89,7 +95,7 @@ def _tessellate(
     points = system.points[members].astype(np.float64)
     points[:, system.dimensions :] = 0
     cell, fractions = _enclose(system, points)
-    # freud wants a triangular box, and drops faces below an absolute area.
+    # freud wants a triangular box.
     upright = np.linalg.cholesky(cell @ cell.T) / spacing
     box = freud.box.Box.from_matrix(
         upright.T * [1, 1, system.dimensions == 3], dimensions=system.dimensions

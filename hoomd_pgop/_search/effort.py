@@ -106,7 +106,7 @@ def _candidates(symmetry: Symmetry, level: int, thorough: bool) -> list[int]:
     """How many take each step. The fewer the operators, the more peaks compete."""
     operators = len(symmetry.matrices)
     if symmetry.kind == "polyhedral":
-        count = 4 if operators == 47 else 6 if operators >= 20 else 14
+        count = 7 if operators >= 40 else 10 if operators >= 20 else 14
     elif symmetry.kind == "axis":
         count = 16 if operators < 8 else 10
     else:
@@ -115,4 +115,5 @@ def _candidates(symmetry: Symmetry, level: int, thorough: bool) -> list[int]:
     counts = [count] * (2 if thorough else 1)
     while counts[-1] > 1:
         counts.append(max(round(counts[-1] * (0.6 if thorough else 0.42)), 1))
-    return counts if count == 4 else [*counts, 1]
+    # Large groups have steep, round peaks, which take a step fewer.
+    return counts if operators >= 40 and count < 10 else [*counts, 1]

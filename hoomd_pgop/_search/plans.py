@@ -9,7 +9,7 @@ import numpy as np
 from .. import _core
 from .._arrays import Floats, Ints
 from .._operators import Operators
-from .._rotations import IDENTITY, proper_parts, same_matrices
+from .._rotations import IDENTITY, about, multiply, proper_parts, same_matrices, to_matrices
 from .effort import Effort, Tier, effort_for
 from .grids import Grid, adjacent_orientations, make_grid
 from .harmonics import ScreenTables, screen_tables
@@ -17,6 +17,9 @@ from .symmetry import Symmetry, symmetry_of
 
 _NO_TABLES = ScreenTables(np.empty((0, 2), np.int32), np.empty(0), np.ones((1, 1)), np.empty(0))
 _NO_SEARCH = Effort(0, 0, 0, (0, 0), (), refine_above=2, max_step=0, refine_steps=0)
+# Grids are symmetric about their own axes. On a lattice that lay along those, copies of one peak
+# would tie and take up every candidate, so the grids sit askew in the box.
+_TILT = about(np.array([0.83, 0.47, 0.29]), 0.71)
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,8 @@ def _quick_records(matrices: Floats, matches_are_mutual: bool) -> Floats:
 def _grid(symmetry: Symmetry, spacing: float, adjacent: int) -> tuple[Grid, Floats, Ints]:
     grid = make_grid(symmetry, spacing)
     orientations = grid.orientations()
-    return grid, orientations, adjacent_orientations(symmetry, orientations, adjacent)
+    nearest = adjacent_orientations(symmetry, orientations, adjacent)
+    return grid, multiply(_TILT, orientations), nearest
 
 
 @lru_cache(maxsize=32)
@@ -117,6 +121,7 @@ def assemble(
         degree_step=1 if (tables.invariants[:, 0] % 2).any() else 2,
         min_screen_sharpness=effort.screen_sharpness[0],
         max_screen_sharpness=effort.screen_sharpness[1],
+        tilt=to_matrices(_TILT).T,
         max_step=effort.max_step,
         max_relaxation=effort.max_relaxation,
         refine_above=effort.refine_above,

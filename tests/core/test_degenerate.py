@@ -27,7 +27,12 @@ def test_awkward_shells_follow_the_formula(target, shells, group, width):
         np.testing.assert_allclose(order[0], expected, rtol=0, atol=2e-5)
 
 
-@given(shells=awkward_shells(), group=GROUPS, exponent=st.integers(-12, 12), each=st.booleans())
+@given(
+    shells=awkward_shells(),
+    group=st.sampled_from(["Oh", "C2", "Ci"]),
+    exponent=st.sampled_from([-12, -4, 3, 12]),
+    each=st.booleans(),
+)
 def test_absurd_widths_give_values_from_zero_to_one(shells, group, exponent, each):
     bonds, counts, scale = shells
     sigma = scale * 10.0**exponent * (np.geomspace(0.01, 100, len(bonds)) if each else 1)

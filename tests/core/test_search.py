@@ -34,6 +34,15 @@ def test_a_nearly_icosahedral_shell_is_not_left_on_a_rival_peak(kappa):
     assert pgop.particle_order.min() >= 0.9999
 
 
+@pytest.mark.parametrize("sigma", [0.056, 0.07, 0.1])
+@pytest.mark.parametrize("system", [cubic("sc"), cubic("fcc"), unit_cell("A15")])
+def test_a_lattice_along_the_box_scores_as_a_turned_one(system, sigma):
+    bonds = perfect_shell(system, 0, "rad")
+    pgop = PGOP(["D3h", "D4h"], sigma * np.linalg.norm(bonds[0]))
+    best = pgop.compute_bonds(*turned_copies(bonds, 16)).particle_order.max(axis=0)
+    np.testing.assert_allclose(pgop.compute_bonds(bonds, [len(bonds)]).mean, best, atol=2e-3)
+
+
 @pytest.mark.parametrize(
     "group",
     ["C2", "C5", "Cs", "S4", "C3h", "C2v", "C6v", "D2", "D3", "D2h", "D6h", "D4d", "D12h",
