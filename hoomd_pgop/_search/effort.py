@@ -74,6 +74,7 @@ def effort_for(symmetry: Symmetry, tier: Tier, always_exact: bool, thorough: boo
     channels = _CHANNELS[tier.spread] + (tier.radius >= 2 and not tier.bonds)
     if symmetry.kind == "polyhedral":
         degree += 2 if operators < 48 else 6  # few degrees have an invariant
+        spacing *= 0.82 if level < 2 else 1  # their grids are small, so a finer one is cheap
     if thorough:
         spacing, degree, channels = 0.62 * spacing, degree + 6, channels + 2
     if symmetry.kind == "axis":
@@ -106,7 +107,7 @@ def _candidates(symmetry: Symmetry, level: int, thorough: bool) -> list[int]:
     """How many take each step. The fewer the operators, the more peaks compete."""
     operators = len(symmetry.matrices)
     if symmetry.kind == "polyhedral":
-        count = 7 if operators >= 40 else 10 if operators >= 20 else 14
+        count = 6 if operators >= 40 else 10 if operators >= 20 else 14
     elif symmetry.kind == "axis":
         count = 16 if operators < 8 else 10
     else:
