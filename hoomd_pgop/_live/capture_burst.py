@@ -7,8 +7,11 @@ import hoomd
 
 from .._mpi.ranks import Ranks
 
-# A nucleation that is sampled finely enough to follow takes about this long to be confirmed.
-_SAMPLES_TO_REACH_BACK = 30
+# A nucleation takes about 30 samples to be confirmed, unless they are so many steps apart that it
+# is over within a few.
+_SAMPLES_TO_CONFIRM = 30
+_STEPS_TO_CONFIRM = 15_000
+_SAMPLES_TO_CONFIRM_A_JUMP = 6
 
 
 class Dump(NamedTuple):
@@ -100,13 +103,16 @@ def buffer_warning(burst: Any, sampling: Any) -> str | None:
     frame_period, sample_period = _period(burst.trigger), _period(sampling)
     if frame_period is None or sample_period is None:
         return None
-    needed = -(-_SAMPLES_TO_REACH_BACK * sample_period // frame_period)
+    samples = min(
+        _SAMPLES_TO_CONFIRM, max(_SAMPLES_TO_CONFIRM_A_JUMP, _STEPS_TO_CONFIRM // sample_period)
+    )
+    needed = -(-samples * sample_period // frame_period)
     if size >= needed:
         return None
     return (
         f"The Burst buffer may be too short to reach back to an onset: it spans "
         f"{size * frame_period} steps, and confirming a nucleation can take "
-        f"{_SAMPLES_TO_REACH_BACK} samples of {sample_period} steps. Set max_burst_size to at "
+        f"{samples} samples of {sample_period} steps. Set max_burst_size to at "
         f"least {needed}."
     )
 

@@ -146,6 +146,16 @@ def test_short_buffer_warns_with_the_size_that_would_do(start, path):
     assert steps_in(path) == [0, *every_frame(514, 520)]
 
 
+def test_buffer_of_the_paper_is_long_enough_for_its_rare_samples(start):
+    simulation, capture = start(jumps_at(), size=10_000, frames=10)
+    capture.trigger = 10_000
+    simulation.run(0)  # a warning would be an error
+    simulation.operations.writers.remove(capture)
+    capture.trigger = 20_000
+    with pytest.warns(UserWarning, match="at least 12000"):
+        simulation.operations.writers.append(capture)
+
+
 def test_callback_can_stop_the_run(start, path):
     def stop(event):
         raise StopIteration
@@ -305,14 +315,16 @@ def test_logged_quantity_as_the_signal(hoomd, lj_simulation, burst, kind):
     assert [event.step for event in capture.events] == [610]
 
 
-def test_hard_spheres_melting_in_monte_carlo(hoomd, fcc, make_simulation, burst, path):
+@pytest.mark.parametrize("quantity", [None, "largest_cluster", "Oh_highest_10"])
+def test_hard_spheres_melting_in_monte_carlo(hoomd, fcc, make_simulation, burst, path, quantity):
     simulation = make_simulation(*fcc(density=1.35))
     spheres = hoomd.hpmc.integrate.Sphere(default_d=0.01)
     spheres.shape["A"] = {"diameter": 1.0}
     simulation.operations.integrator = spheres
     simulation.run(100)
-    analyzer = hoomd_pgop.Analyzer(SAMPLE, hoomd_pgop.PGOP("Oh", sigma=0.075, threads=1))
-    capture = hoomd_pgop.Capture(analyzer, burst)
+    pgop = hoomd_pgop.PGOP("Oh", sigma=0.075, threads=1)
+    analyzer = hoomd_pgop.Analyzer(SAMPLE, pgop, log_highest=10)
+    capture = hoomd_pgop.Capture(analyzer, burst, signal=quantity and (analyzer, quantity))
     simulation.operations.writers.extend([analyzer, burst, capture])
     simulation.run(300)
     spheres.shape["A"], spheres.d["A"] = {"diameter": 0.7}, 0.2
