@@ -1,8 +1,9 @@
 """Record tests/data/lj_signals.npz with HOOMD-blue: python record_signals.py OUTPUT.npz
 
 Each run is 1,000 Lennard-Jones particles at density 1, sampled every 1.25 time units. It is
-named for its cut-off, temperature and seed, and has `/step`, `/mean` (Oh and D3h; RAD, sigma 0.075) and
-`/solid_fraction`, an independent witness: the share of particles with an averaged q6 above 0.3.
+named for its cut-off, temperature and seed, and has `/step`, `/mean` (Oh and D3h; RAD, sigma
+0.075) and `/solid_fraction`, an independent witness: the share of particles with an averaged q6
+above 0.3.
 """
 
 import sys

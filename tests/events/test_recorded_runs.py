@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
+import freud
 import numpy as np
 import pytest
 
-from hoomd_pgop import EventDetector
+from hoomd_pgop import EventDetector, read
 
 DATA = Path(__file__).parents[1] / "data"
 
@@ -23,9 +24,9 @@ FROZEN = [name for name, (_, _, solid) in RUNS.items() if solid.max() > 0.5]
 LIQUID = [name for name, (_, _, solid) in RUNS.items() if solid[-1] < 0.1]
 
 
-def events_of(steps, means):
+def events_of(steps, means, **settings):
     """Each event's onset and detection, as indices of samples."""
-    detector = EventDetector()
+    detector = EventDetector(**settings)
     found = filter(None, map(detector.update, steps, means))
     return [np.searchsorted(steps, [event.step, event.detected_step]) for event in found]
 
@@ -45,3 +46,15 @@ def test_nucleation_is_one_timely_event(name):
     assert last_liquid < detected <= half + 10
     assert abs(onset - last_liquid) <= 25
     assert all(solid[onset] > 0.75 for onset, _ in later)  # the crystal may rearrange
+
+
+def test_fiftieth_lowest_energy_needs_a_lower_threshold():
+    energies = []
+    for frame in read(DATA / "lj_nucleation.gsd")[:95]:
+        query = freud.AABBQuery(frame.box, frame.points)
+        pairs = query.query(frame.points, {"r_max": 2.5, "exclude_ii": True}).toNeighborList()
+        halves = 2 * (pairs.distances**-12 - pairs.distances**-6)
+        energies.append(np.sort(np.bincount(pairs.query_point_indices, halves))[49])
+    assert events_of(range(95), energies) == []
+    ((onset, detected),) = events_of(range(95), energies, threshold=4)
+    assert 38 < onset < detected <= 71  # the nucleus grows from frame 38, and is half by 61
