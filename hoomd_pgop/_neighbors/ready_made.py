@@ -19,13 +19,17 @@ def listed_shells(selection: Selection, neighbor_list: Any, weighted: bool) -> I
     owners = np.asarray(neighbor_list.query_point_indices, dtype=np.int64)
     particles = np.asarray(neighbor_list.point_indices, dtype=np.int64)
     vectors = finite_vectors(neighbor_list.vectors, "the list's vectors", "the list's bond")
-    kept = vectors.any(axis=1)  # no particle is its own neighbour
-    if selection.query_points is None:
+    weights = np.asarray(neighbor_list.weights) if weighted else None
+    kept = (vectors[:, 0] != 0) | (vectors[:, 1] != 0) | (vectors[:, 2] != 0)
+    if selection.query_points is None:  # no particle is its own neighbour, nor on top of another
         for bond in np.flatnonzero(~kept & (owners != particles)):
             raise coincident_particles(system, owners[bond], particles[bond])
     if selection.candidates is not None:
         kept &= np.isin(particles, selection.candidates)
+    if selection.centers is None and kept.all() and (owners[1:] >= owners[:-1]).all():
+        yield shells_of_bonds(vectors, np.bincount(owners, minlength=size), particles, weights)
+        return
     bonds, counts = bonds_of_rows(owners[kept], size, selection.rows())
     bonds = np.flatnonzero(kept)[bonds]
-    weights = np.asarray(neighbor_list.weights)[bonds] if weighted else None
+    weights = None if weights is None else weights[bonds]
     yield shells_of_bonds(vectors[bonds], counts, particles[bonds], weights)

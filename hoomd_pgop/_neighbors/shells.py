@@ -70,7 +70,8 @@ class Shells:
 
 
 def lengths_of(vectors: Floats) -> Floats:
-    return np.sqrt(np.einsum("ij,ij->i", vectors, vectors, dtype=np.float64))
+    squares = np.square(vectors, dtype=np.float64)
+    return np.sqrt(squares[:, 0] + squares[:, 1] + squares[:, 2])
 
 
 def shells_of_bonds(

@@ -107,7 +107,7 @@ def _candidates(symmetry: Symmetry, level: int, thorough: bool) -> list[int]:
     """How many take each step. The fewer the operators, the more peaks compete."""
     operators = len(symmetry.matrices)
     if symmetry.kind == "polyhedral":
-        count = 6 if operators >= 40 else 10 if operators >= 20 else 14
+        count = 6 if operators > 48 else 5 if operators >= 40 else 10 if operators >= 20 else 14
     elif symmetry.kind == "axis":
         count = 16 if operators < 8 else 10
     else:
