@@ -88,8 +88,10 @@ def thread_gain() -> Row:
 def growth(folder: str) -> list[Row]:
     small, large = frame(copies=(5, 5, 4)), frame(copies=(10, 10, 10))
     pgop = PGOP(GROUPS, SIGMA, threads=1)
-    times = side_by_side(lambda: pgop.compute(small), lambda: pgop.compute(large), rounds=2)
-    ratio = times[1] / len(large[1]) / (times[0] / len(small[1]))
+    ten_small, one_large = side_by_side(
+        lambda: [pgop.compute(small) for _ in range(10)], lambda: pgop.compute(large), rounds=2
+    )
+    ratio = one_large / ten_small
     rows = [("time per particle, 1,000,000 against 100,000", f"**{ratio:.2f}**", "1.2 at most")]
     if sys.platform == "linux":
         size = in_new_process(_PEAK_MEMORY, large, folder)
