@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the package and runs its demo, which writes into ./pgop-demo, or --output DIR.
+# Installs the package and runs its demo, which writes into the folder given, or ./pgop-demo.
 set -euo pipefail
 source "$(dirname "$0")/../.ci/environment.sh"
 
