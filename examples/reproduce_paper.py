@@ -235,9 +235,7 @@ def simple(figure, quick):
     show("sigma", *widths[::4])
     systems = {name: (crystal(name)[0], rows[:4], "-") for name in SIMPLE}
     for name, (system, centers, style) in (systems | {"ideal gas": (gas, rows, "k--")}).items():
-        # Exact ties in a perfect shell can mislead the default search.
-        search = "thorough" if name in SIMPLE and not quick else "default"
-        calculators = (PGOP("D3h", width, search=search) for width in widths)
+        calculators = (PGOP("D3h", width) for width in widths)
         means = [pgop.compute(system, centers=centers).mean[0] for pgop in calculators]
         right.semilogx(widths, means, style)
         show(name, *means[::4])

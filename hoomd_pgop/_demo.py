@@ -65,7 +65,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(prog="python -m hoomd_pgop._demo", description=__doc__)
+    parser = argparse.ArgumentParser(prog="hoomd-pgop demo", description=__doc__)
     parser.add_argument(
         "output", nargs="?", type=Path, default="pgop-demo", help="default: %(default)s"
     )

@@ -11,7 +11,7 @@ import gsd.hoomd
 import pytest
 from lattices import DATA
 
-from hoomd_pgop import _calculator
+from hoomd_pgop import PGOP
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -46,5 +46,6 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_calculators_docstring():
-    outcome = doctest.testmod(_calculator)
+    example = doctest.DocTestParser().get_doctest(PGOP.__doc__, {"PGOP": PGOP}, "PGOP", None, 0)
+    outcome = doctest.DocTestRunner().run(example)
     assert (outcome.failed, outcome.attempted) == (0, 2)

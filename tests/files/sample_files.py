@@ -15,7 +15,7 @@ NUCLEATION = TESTS / "data" / "lj_nucleation.gsd"
 def public_file(name):
     path = TESTS.parents[1] / "shared" / "data" / "files" / name
     if not path.exists():
-        pytest.skip(f"{name} is other people's data, and is not in ../shared/data/files")
+        pytest.skip(f"{name} is other people's data, and is not here")
     return path
 
 
