@@ -39,6 +39,10 @@ install_project() {
     --config-settings "cmake.define.HOOMD_PGOP_GPU=$2"
 }
 
+# Plugins among the user's packages are kept out of our tests.
+export PYTEST_DISABLE_PLUGIN_AUTOLOAD=1
+pytest=("$python" -m pytest -p xdist.plugin -p pytest_timeout)
+
 install_ovito_if_possible() {
   pip_install "ovito>=3.10" || echo "OVITO is not available here; going on without it."
 }

@@ -16,4 +16,4 @@ fi
 
 # Outside the sources, so that the tests see what was installed.
 cd "$venv"
-OPENBLAS_NUM_THREADS=1 exec "$python" -m pytest "$root/tests" "$@"
+OPENBLAS_NUM_THREADS=1 exec "${pytest[@]}" "$root/tests" "$@"

@@ -29,4 +29,4 @@ cd "$venv"
 exec setarch -R env PYTHONPATH="$venv/$kind" OPENBLAS_NUM_THREADS=1 \
   ASAN_OPTIONS=detect_leaks=0 TSAN_OPTIONS=halt_on_error=1 \
   LD_PRELOAD="$("${CXX:-c++}" -print-file-name=$runtime) $("${CXX:-c++}" -print-file-name=libstdc++.so)" \
-  "$python" -m pytest --quiet --capture=sys -m "not gpu" "${tests[@]}" "${@:2}"
+  "${pytest[@]}" --quiet --capture=sys -m "not gpu" "${tests[@]}" "${@:2}"

@@ -12,9 +12,9 @@ from lattices import FIRST_SHELL, RULES, cubic, gas, shells_of
 from hoomd_pgop import PGOP
 
 BOXES = {
-    "cubic": freud.box.Box.cube(10),
-    "triclinic": freud.box.Box(11, 10, 9, 0.3, -0.2, 0.4),
-    "flat": freud.box.Box(30, 33, xy=0.2, is2D=True),
+    "cubic": [10, 10, 10],
+    "triclinic": [11, 10, 9, 0.3, -0.2, 0.4],
+    "flat": [30, 33, 0, 0.2, 0, 0],
 }
 
 
