@@ -2,9 +2,13 @@
 
 from importlib import import_module
 from importlib.util import find_spec
+from pkgutil import extend_path
 from typing import Any
 
 __version__ = "0.1.0"
+
+# Python started in a clone imports these sources, and must still find the installed kernel.
+__path__ = extend_path(__path__, __name__)
 
 # Loaded on first use, so that importing the package needs neither HOOMD nor dupin.
 _HOME_OF = {
@@ -33,8 +37,8 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     if find_spec("._core", __name__) is None:
         raise ImportError(
-            f"hoomd_pgop was imported from {__path__[0]}, which holds its sources but not its "
-            "compiled kernel. Run Python from another directory, or use `pip install -e .`"
+            f"hoomd_pgop was imported from {__path__[0]}, but its compiled kernel is not "
+            "installed in this Python. Run `pip install .` in the clone."
         )
     return getattr(import_module(f".{home}", __name__), name)
 

@@ -103,6 +103,12 @@ def test_importing_and_computing_load_no_heavy_package():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
 
 
+def test_python_started_in_a_clone_finds_the_installed_kernel():
+    script = "import hoomd_pgop as h; print(h.PGOP('Oh').compute(([1, 1, 1], [[0, 0, 0]])).labels)"
+    output = subprocess.check_output([sys.executable, "-c", script], cwd=DATA.parents[1], text=True)
+    assert output.strip() == "[0]"
+
+
 def test_the_thread_count(monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "3")
     monkeypatch.setenv("OMPI_COMM_WORLD_SIZE", "4")
