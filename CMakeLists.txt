@@ -28,7 +28,7 @@ target_link_libraries(pgop PUBLIC Threads::Threads)
 function(add_kernel target lanes)
   add_library(kernel_${target} OBJECT cpp/kernel/target.cpp)
   target_compile_definitions(kernel_${target} PRIVATE PGOP_TARGET=${target} PGOP_LANES=${lanes})
-  target_compile_options(kernel_${target} PRIVATE -ffp-contract=fast ${ARGN})
+  target_compile_options(kernel_${target} PRIVATE -ffp-contract=fast -Wno-psabi ${ARGN})
   target_sources(pgop PRIVATE $<TARGET_OBJECTS:kernel_${target}>)
 endfunction()
 
