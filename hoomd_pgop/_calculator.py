@@ -21,6 +21,7 @@ from ._result import Result
 from ._settings import Settings, Sigma
 from ._system import as_system
 from ._threads import thread_count
+from ._versions import check_version
 
 _SIGMA_PER_MEDIAN_BOND = 0.07
 _PICKLE_FORMAT = 1
@@ -320,8 +321,7 @@ class PGOP:
         """For each group, (N, operators): each one's overlap at the reported orientation."""
         if self._result.overlaps is None:
             raise AttributeError("operator_overlaps needs PGOP(..., per_operator=True)")
-        ends = np.cumsum([group._counted().sum() for group in self._settings.operators])
-        return tuple(np.split(self._result.overlaps, ends[:-1], axis=1))
+        return tuple(self._result.overlaps[:, at] for at in self._settings.overlap_slices)
 
     def __repr__(self) -> str:
         width = f"sigma={self.sigma!r}" if self.kappa is None else f"kappa={self.kappa}"
@@ -331,10 +331,7 @@ class PGOP:
         return {"format": _PICKLE_FORMAT, "settings": self.settings}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state["format"] > _PICKLE_FORMAT:
-            raise ValueError(
-                f"this PGOP was stored in format {state['format']}; upgrade hoomd_pgop to read it"
-            )
+        check_version("This PGOP", state["format"], _PICKLE_FORMAT)
         # A stored calculator opens on a machine without a GPU too.
         PGOP.__init__(self, **{**state["settings"], "device": "cpu"})
         self._settings = replace(self._settings, device=state["settings"]["device"])

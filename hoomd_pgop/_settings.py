@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -70,9 +71,14 @@ class Settings:
         return tuple(as_operators(group) for group in self.groups)
 
     @property
+    def overlap_slices(self) -> list[slice]:
+        """Where each group's operators lie among those of all groups."""
+        sizes = (int(operators._counted().sum()) for operators in self.operators)
+        return [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
+
+    @property
     def overlap_columns(self) -> int:
-        counted = (int(operators._counted().sum()) for operators in self.operators)
-        return sum(counted) if self.per_operator else 0
+        return self.overlap_slices[-1].stop if self.per_operator else 0
 
     def as_arguments(self) -> dict[str, Any]:
         """Plain lists, dicts, numbers and strings from which `checked` makes these settings."""

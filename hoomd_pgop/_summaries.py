@@ -54,5 +54,12 @@ def automatic_cutoff(shortest_bonds: Floats) -> float:
 def find_clusters(system: System, cutoff: float) -> Ints:
     """The cluster of each particle, numbered from the largest down and then by lowest row."""
     roots = _core.CellList(system, system.points, None).cluster_roots(cutoff, len(system))
-    _, clusters, sizes = np.unique(roots, return_inverse=True, return_counts=True)
-    return np.argsort(np.argsort(-sizes, kind="stable")).astype(np.int32)[clusters]
+    return number_by_size(roots)
+
+
+def number_by_size(keys: Ints) -> Ints:
+    """Number clusters from the largest down, and equal ones by their first row."""
+    _, first, cluster, sizes = np.unique(
+        keys, return_index=True, return_inverse=True, return_counts=True
+    )
+    return np.argsort(np.lexsort((first, -sizes))).astype(np.int32)[cluster]

@@ -3,8 +3,9 @@
 import os
 import sys
 
-# What MPI launchers tell a process about the number of ranks.
-_RANK_COUNTS = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS", "MV2_COMM_WORLD_SIZE")
+# What launchers tell a process about the number of ranks: Open MPI, MPICH and Intel MPI, MVAPICH,
+# and srun.
+RANK_COUNTS = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
 _MOST = 1024
 
 
@@ -18,6 +19,6 @@ def thread_count(requested: int | None, several_ranks: bool = False) -> int:
     chosen = requested or _count_in("OMP_NUM_THREADS")
     if chosen:
         return min(chosen, _MOST)
-    if several_ranks or any(_count_in(variable) > 1 for variable in _RANK_COUNTS):
+    if several_ranks or any(_count_in(variable) > 1 for variable in RANK_COUNTS):
         return 1
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1

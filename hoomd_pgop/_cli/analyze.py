@@ -11,7 +11,7 @@ from .._files.trajectory import Source, naming, open_source
 from .._mpi.communicator import Comm, launched_world
 from .._mpi.ranks import Ranks
 from .console import Console, counted
-from .evaluation import FrameResult, evaluate, has_width, make_calculator
+from .evaluation import FrameResult, evaluate, make_calculator
 from .report import describe_outcome, describe_settings
 from .results import Results, check_folder, default_folder
 from .stopping import StopRequests
@@ -115,7 +115,7 @@ class _Analysis:
     def _choose_width(self, stop: StopRequests) -> None:
         """Settle the automatic width first, so that all ranks and the stored settings share it."""
         for index in self._frames:
-            if has_width(self._pgop):
+            if not self._pgop._awaits_width():
                 return
             outcome = self._outcome(index, stop)
             if isinstance(outcome, BaseException):

@@ -63,10 +63,6 @@ def make_calculator(args: Namespace, dimensions: int) -> PGOP:
     return pgop
 
 
-def has_width(pgop: PGOP) -> bool:
-    return pgop.sigma is not None or pgop.kappa is not None
-
-
 def evaluate(pgop: PGOP, frame: Frame, index: int, args: Namespace) -> FrameResult:
     centers = _of_types(frame, args.types)
     pgop.compute(

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._versions import check_version
 from .event import Event
 from .proposal import MIN_CONTEXT, ChangePointDetector, propose
-from .record import check_version
 from .shift import HOLD, Shift, find_shift, has_levelled_off
 
 _STATE_VERSION = 1

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from .._versions import check_version
 from .event import Event
 
 _FORMAT = "hoomd_pgop events"
@@ -39,15 +40,6 @@ def read_record(path: Path) -> Record:
         ) from error
     check_version(str(path), version, _VERSION)
     return record
-
-
-def check_version(what: str, found: int, supported: int) -> None:
-    """Refuse something that a later release stored."""
-    if found > supported:
-        raise ValueError(
-            f"{what} has format version {found}, and this hoomd_pgop reads up to {supported}: "
-            "upgrade hoomd_pgop"
-        )
 
 
 def _parse(content: dict[str, Any]) -> Record:

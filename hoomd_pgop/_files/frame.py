@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._system import System
+from .._versions import check_version
 
 _STATE_VERSION = 1
 
@@ -52,8 +53,5 @@ class Frame(System):
         return {"version": _STATE_VERSION} | {f.name: getattr(self, f.name) for f in fields(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state["version"] > _STATE_VERSION:
-            raise ValueError(
-                f"this Frame has the newer format {state['version']}: upgrade hoomd_pgop"
-            )
+        check_version("This Frame", state["version"], _STATE_VERSION)
         Frame.__init__(self, **{name: value for name, value in state.items() if name != "version"})

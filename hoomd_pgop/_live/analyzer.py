@@ -15,9 +15,10 @@ from .._mpi.communicator import of_simulation
 from .._mpi.evaluation import Evaluation
 from .._mpi.ranks import Ranks
 from .._mpi.share import Share
+from .._versions import check_version
 from . import reader
 from .positions import PRECISIONS, DeviceParticles, LocalParticles
-from .quantities import exported, overlap_columns, quantities_of, spread
+from .quantities import exported, quantities_of, spread
 from .selection import checked_filter, selected
 
 _PICKLE_FORMAT = 1
@@ -182,7 +183,8 @@ class AnalyzerAction(hoomd.custom.Action):
             # Not an AttributeError, whose message HOOMD's writer would replace with its own.
             raise ValueError("operator_overlaps needs PGOP(..., per_operator=True)")
         rows = self._current("operator_overlaps").rows("overlaps")
-        return None if rows is None else tuple(rows[:, at] for at in overlap_columns(self._pgop))
+        columns = self._pgop._settings.overlap_slices
+        return None if rows is None else tuple(rows[:, at] for at in columns)
 
     def __getattr__(self, name: str) -> Any:
         """Serve the logged quantities, whose names depend on the groups."""
@@ -297,8 +299,5 @@ class Analyzer(hoomd.write.CustomWriter):
 
 
 def _stored_arguments(state: dict[str, Any]) -> dict[str, Any]:
-    if state["format"] > _PICKLE_FORMAT:
-        raise ValueError(
-            f"this analyzer was stored in format {state['format']}; upgrade hoomd_pgop to read it"
-        )
+    check_version("This analyzer", state["format"], _PICKLE_FORMAT)
     return state["arguments"]

@@ -14,9 +14,10 @@ import hoomd
 import numpy as np
 
 from .._events import Event, EventDetector
-from .._events.record import Record, check_version, read_record, write_record
+from .._events.record import Record, read_record, write_record
 from .._mpi.communicator import of_simulation
 from .._mpi.ranks import Ranks
+from .._versions import check_version
 from .capture_burst import BurstFile, buffer_warning, missed_onset_warning
 from .capture_signal import Signal
 

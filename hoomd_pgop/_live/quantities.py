@@ -68,12 +68,6 @@ def spread(rows: NDArray[Any], row_tags: Ints, tags: Ints, absent: float) -> NDA
     return values
 
 
-def overlap_columns(pgop: PGOP) -> list[slice]:
-    """Return where each group's operators lie among those of all groups."""
-    sizes = [len(names) for names in pgop.operator_names]
-    return [slice(end - size, end) for size, end in zip(sizes, np.cumsum(sizes), strict=True)]
-
-
 def _of_group(pgop: PGOP, group: str, column: int, highest: tuple[int, ...]) -> dict[str, Quantity]:
     def nth_highest(n: int, found: Evaluation) -> float:
         return float(found.nth_highest(n)[column])
@@ -87,7 +81,7 @@ def _of_group(pgop: PGOP, group: str, column: int, highest: tuple[int, ...]) -> 
     }
     # GSD and HDF5 cannot store an array without columns, which C1 would give.
     if pgop._settings.per_operator and pgop.operator_names[column]:
-        operators = overlap_columns(pgop)[column]
+        operators = pgop._settings.overlap_slices[column]
         offered["overlaps"] = Quantity(partial(_columns, "overlaps", operators), np.nan)
     return {f"{group}_{name}": quantity for name, quantity in offered.items()}
 

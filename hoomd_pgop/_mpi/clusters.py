@@ -35,14 +35,6 @@ def join_clusters(own: System, cutoff: float, ranks: Ranks) -> tuple[Ints, int]:
     return keys, int(ranks.stack(np.int64(largest)).max())
 
 
-def number_by_size(keys: Ints) -> Ints:
-    """Number clusters from the largest down, and equal ones by their first row."""
-    _, first, cluster, sizes = np.unique(
-        keys, return_index=True, return_inverse=True, return_counts=True
-    )
-    return np.argsort(np.lexsort((first, -sizes))).astype(np.int32)[cluster]
-
-
 def _pieces(own: System, cutoff: float, ranks: Ranks) -> tuple[Ints, Ints]:
     """Return each point's piece, numbered across all ranks, and the pairs of pieces that touch."""
     size = len(own)

@@ -8,15 +8,10 @@ from pathlib import Path
 from typing import Any, TypeAlias
 from weakref import WeakKeyDictionary
 
+from .._threads import RANK_COUNTS
+
 Comm: TypeAlias = Any  # mpi4py.MPI.Comm, which is an optional dependency
 
-# Set by Open MPI, by MPICH and Intel MPI, by MVAPICH, and by srun.
-_SIZE_VARIABLES = (
-    "OMPI_COMM_WORLD_SIZE",
-    "PMI_SIZE",
-    "MV2_COMM_WORLD_SIZE",
-    "SLURM_STEP_NUM_TASKS",
-)
 _OPEN_MPI_SYMBOL = "ompi_mpi_comm_world"
 _REBUILD = (
     "Build it against the right one, with that MPI's mpicc on the PATH: "
@@ -30,7 +25,7 @@ _of_members: dict[tuple[int, ...], Comm] = {}
 
 def launched_world() -> Comm | None:
     """Return COMM_WORLD if an MPI launcher started several ranks, else None."""
-    sizes = (os.environ.get(name, "") for name in _SIZE_VARIABLES)
+    sizes = (os.environ.get(name, "") for name in RANK_COUNTS)
     launched = next((int(size) for size in sizes if size.isdigit()), 1)
     if launched <= 1:
         return None

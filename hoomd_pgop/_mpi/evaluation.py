@@ -10,7 +10,7 @@ from .. import _summaries
 from .._arrays import Floats, Ints, positive_integer, read_only
 from .._calculator import PGOP
 from .._system import System
-from .clusters import join_clusters, number_by_size
+from .clusters import join_clusters
 from .ranks import Ranks
 from .rows import evaluate_rows
 from .share import Share
@@ -89,7 +89,7 @@ class Evaluation:
             return None
         ids = np.full(len(keys), _summaries.DISORDERED, np.int32)
         ordered = labels != _summaries.DISORDERED
-        ids[ordered] = number_by_size(keys[ordered])
+        ids[ordered] = _summaries.number_by_size(keys[ordered])
         return read_only(ids)
 
     @cached_property

@@ -7,13 +7,14 @@ import freud
 import gsd.hoomd
 import numpy as np
 import pytest
+from lattices import OTHERS_FILES
 
 TESTS = Path(__file__).resolve().parents[1]
 NUCLEATION = TESTS / "data" / "lj_nucleation.gsd"
 
 
 def public_file(name):
-    path = TESTS.parents[1] / "shared" / "data" / "files" / name
+    path = OTHERS_FILES / name
     if not path.exists():
         pytest.skip(f"{name} is other people's data, and is not here")
     return path

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from on_every_rank import WORLD, fcc_fractions, raises, run_checks
 
 from hoomd_pgop import PGOP
-from hoomd_pgop._mpi.clusters import join_clusters, number_by_size
+from hoomd_pgop._mpi.clusters import join_clusters
 from hoomd_pgop._mpi.communicator import launched_world
 from hoomd_pgop._mpi.evaluation import Evaluation
 from hoomd_pgop._mpi.halo import Domain, Lattice
@@ -16,7 +16,7 @@ from hoomd_pgop._mpi.ranks import Ranks
 from hoomd_pgop._mpi.share import Share
 from hoomd_pgop._mpi.sweep import Sweep
 from hoomd_pgop._neighbors.rules import as_rule
-from hoomd_pgop._summaries import find_clusters
+from hoomd_pgop._summaries import find_clusters, number_by_size
 from hoomd_pgop._system import System, cell_from_box
 
 RULES = ["rad", "sann", "voronoi", {"r_max": 1.45}, {"num_neighbors": 14}]
