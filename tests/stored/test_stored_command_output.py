@@ -1,0 +1,123 @@
+"""The command's columns, chunks and keys mean what they meant in release 0.1.0.
+
+Each stored command line is run again. What is new in its output is ignored.
+"""
+
+import contextlib
+import csv
+import json
+import shutil
+
+import gsd.fl
+import numpy as np
+import pytest
+import stored_cases as cases
+from released_interface import main
+
+import hoomd_pgop
+
+STORED = cases.RELEASE / "command"
+
+
+@pytest.fixture(scope="module", params=cases.COMMAND_LINES)
+def folders(request, tmp_path_factory):
+    """The stored folder, and a copy of it that today's command has overwritten."""
+    name = request.param
+    file, *options = cases.COMMAND_LINES[name].split()
+    if name == "text":
+        pytest.importorskip("ovito", reason="OVITO is not installed")
+    here = tmp_path_factory.mktemp(name)
+    shutil.copy(cases.RELEASE / file, here)
+    shutil.copytree(STORED / name, here / "results")
+    for path in (here / "results").iterdir():
+        path.write_bytes(path.read_bytes()[:-2])  # so that one left untouched cannot pass
+    with contextlib.chdir(here):
+        assert main(["analyze", file, *options, "--overwrite", "--quiet", "-o", "results"]) == 0
+    return STORED / name, here / "results"
+
+
+def columns_in(folder):
+    with (folder / "frames.csv").open(encoding="utf-8-sig", newline="") as file:
+        rows = list(csv.DictReader(file))
+    return {name: [row[name] for row in rows] for name in rows[0]}
+
+
+def chunks_in(folder):
+    with gsd.fl.open(str(folder / "trajectory.gsd"), "r") as file:
+        names = file.find_matching_chunk_names("")
+        return [
+            {name: file.read_chunk(frame, name) for name in names if file.chunk_exists(frame, name)}
+            for frame in range(file.nframes)
+        ]
+
+
+def settings_in(folder):
+    return json.loads((folder / "settings.json").read_text())
+
+
+def assert_keeps(new, old, key="settings"):
+    if isinstance(old, dict):
+        for name in old.keys() - {"version", "format_version", "input", "warnings"}:
+            assert_keeps(new[name], old[name], name)
+        assert new.keys() >= old.keys()
+    elif isinstance(old, list):
+        assert len(new) == len(old), key
+        for pair in zip(new, old, strict=True):
+            assert_keeps(*pair, key)
+    else:
+        assert new == (pytest.approx(old) if isinstance(old, float) else old), key
+
+
+def test_files(folders):
+    old, new = folders
+    released = cases.load_json("command/files.json")[old.name]
+    assert {path.name for path in new.iterdir()} >= set(released)
+
+
+def test_columns(folders):
+    old, new = map(columns_in, folders)
+    for name, values in old.items():
+        np.testing.assert_allclose(
+            np.array(new[name], float), np.array(values, float), atol=1e-3, err_msg=name
+        )
+
+
+def test_settings(folders):
+    old, new = map(settings_in, folders)
+    assert_keeps(new, old)
+    assert new["input"].endswith(old["input"])
+
+
+def test_chunks(folders):
+    if not (folders[0] / "trajectory.gsd").exists():
+        assert not (folders[1] / "trajectory.gsd").exists()
+        return
+    for old, new in zip(*map(chunks_in, folders), strict=True):
+        for name, values in old.items():
+            if name == "hoomd_pgop/settings":
+                assert_keeps(json.loads(new[name].tobytes()), json.loads(values.tobytes()))
+                continue
+            assert (new[name].dtype, new[name].shape) == (values.dtype, values.shape), name
+            if name.endswith("_orientation"):
+                # Where a shell fits badly, far-apart orientations can tie.
+                clear = old[name.removesuffix("_orientation")] > 0.8
+                group = name.split("/")[-1].removesuffix("_orientation")
+                angles = hoomd_pgop.misorientation(new[name][clear], values[clear], group)
+                assert np.all(angles < 0.01), name
+            else:
+                np.testing.assert_allclose(new[name], values, atol=5e-3, err_msg=name)
+
+
+def test_stored_folder_is_enough_to_compute_its_table_again():
+    folder = STORED / "defaults"
+    settings, columns = settings_in(folder), columns_in(folder)
+    pgop, detector = hoomd_pgop.PGOP(**settings["pgop"]), hoomd_pgop.EventDetector()
+    with hoomd_pgop.read(folder / "trajectory.gsd") as frames:
+        samples = [(frame.step, pgop.compute(frame).mean) for frame in frames]
+    steps, means = zip(*samples, strict=True)
+    assert list(map(str, steps)) == columns["step"]
+    stored_means = np.array([columns["mean_Oh"], columns["mean_D3h"]], float).T
+    np.testing.assert_allclose(means, stored_means, atol=1e-3)
+    (event,) = filter(None, (detector.update(*sample) for sample in samples))
+    (entry,) = settings["events"]
+    assert (event.step, event.detected_step) == (entry["step"], entry["detected_step"])
