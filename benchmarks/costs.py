@@ -11,8 +11,7 @@ from measure import SIGMA, System, frame, freud_rad, print_table, seconds, side_
 
 import hoomd_pgop
 from hoomd_pgop import PGOP
-from hoomd_pgop._neighbors.shells import Selection
-from hoomd_pgop._system import as_system
+from hoomd_pgop._system import Selection, as_system
 
 GROUPS = ["Oh", "D3h"]
 Row = tuple[str, str, str]

@@ -14,9 +14,9 @@ import numpy as np
 from measure import SIGMA, frame, freud_rad, print_table, side_by_side
 
 from hoomd_pgop import PGOP, _core, point_group
-from hoomd_pgop._search import plans
-from hoomd_pgop._search.effort import Effort, Tier, effort_for
-from hoomd_pgop._search.symmetry import symmetry_of
+from hoomd_pgop._calculators.pgop.search import plans
+from hoomd_pgop._calculators.pgop.search.effort import Effort, Tier, effort_for
+from hoomd_pgop._symmetry.normalizer import symmetry_of
 
 BONDS = 12
 FIRST_SHELL = Tier(radius=1, spread=0, gap=1, bonds=0)
@@ -67,7 +67,7 @@ def report_hot_loops(folder: str) -> None:
         )
 
         def search() -> None:
-            with patch("hoomd_pgop._evaluate.plan_for", lambda *_: plan):
+            with patch("hoomd_pgop._calculators.pgop.cpu.plan_for", lambda *_: plan):
                 pgop.compute_bonds(bonds, counts)
 
         return search

@@ -15,9 +15,9 @@ import numpy as np
 from mpi4py import MPI
 
 import hoomd_pgop
-from hoomd_pgop._mpi.evaluation import Evaluation
-from hoomd_pgop._mpi.ranks import Ranks
-from hoomd_pgop._mpi.share import Share
+from hoomd_pgop._calculators.evaluation import Evaluation
+from hoomd_pgop._ranks.collectives import Ranks
+from hoomd_pgop._ranks.share import Share
 from hoomd_pgop._system import System
 
 WORLD = MPI.COMM_WORLD

@@ -2,7 +2,7 @@
 # Installs the package, and SPATULA beside it, and runs the benchmark. Arguments go to run.py.
 # GPU=CUDA or GPU=HIP builds that back end, which adds a row where there is a device.
 set -euo pipefail
-source "$(dirname "$0")/../.ci/environment.sh"
+source "$(dirname "$0")/../scripts/environment.sh"
 
 install_project "" "${GPU:-OFF}"
 install_ovito_if_possible

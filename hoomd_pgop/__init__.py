@@ -12,10 +12,12 @@ __path__ = extend_path(__path__, __name__)
 
 # Loaded on first use, so that importing the package needs neither HOOMD nor dupin.
 _HOME_OF = {
-    "PGOP": "_calculator",
-    "Operators": "_operators",
-    "point_group": "_groups",
-    "misorientation": "_misorientation",
+    "PGOP": "_calculators.pgop.calculator",
+    "CrystalClassifier": "_calculators.crystals.classifier",
+    "SmoothPGOP": "_calculators.smooth.calculator",
+    "Operators": "_symmetry.operators",
+    "point_group": "_symmetry.groups",
+    "misorientation": "_symmetry.misorientation",
     "Event": "_events",
     "EventDetector": "_events",
     "Frame": "_files",
@@ -25,6 +27,8 @@ _LIVE_HOME_OF = {
     "Analyzer": "_live.analyzer",
     "AnalyzerAction": "_live.analyzer",
     "Capture": "_live.capture",
+    "Restraint": "_live.restraint",
+    "Metadynamics": "_live.metadynamics",
 }
 __all__ = list(_HOME_OF)
 

@@ -1,9 +1,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from ._arrays import Floats, Ints
+from ._base.arrays import Floats, Ints
 
 MAX_NEIGHBORS: int
+crystals: Any
+smooth: Any
 gpu: Any  # only in a GPU build
 
 def targets() -> list[str]: ...

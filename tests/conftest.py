@@ -1,5 +1,6 @@
 import pytest
 from hypothesis import settings
+from launcher import mpirun  # noqa: F401 (a fixture)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.register_profile("long", settings.get_profile("seeded"), max_examples=600)
@@ -19,3 +20,9 @@ def pytest_collection_modifyitems(config, items):
         for item in items:
             if item.get_closest_marker("slow"):
                 item.add_marker(pytest.mark.skip(reason="long validation: pass --slow"))
+
+
+@pytest.fixture
+def no_pictures(monkeypatch):
+    """Drawing takes most of a small run's time, and other tests cover it."""
+    monkeypatch.setattr("hoomd_pgop._cli.overview.Overview.save_pictures", lambda *_: None)

@@ -54,8 +54,7 @@ def shells_of(system, neighbors, **selection):
     """Each point's bonds, and the particles at their ends."""
     from hoomd_pgop._neighbors import find_shells
     from hoomd_pgop._neighbors.rules import as_rule
-    from hoomd_pgop._neighbors.shells import Selection
-    from hoomd_pgop._system import as_system
+    from hoomd_pgop._system import Selection, as_system
 
     chosen = {"query_points": None, "centers": None, "candidates": None, **selection}
     found = []

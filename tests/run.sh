@@ -3,7 +3,7 @@
 #   tests/run.sh [--slow]
 #   tests/run.sh --gpu CUDA|HIP    the GPU tests, on this machine's device
 set -euo pipefail
-source "$(dirname "$0")/../.ci/environment.sh"
+source "$(dirname "$0")/../scripts/environment.sh"
 
 if [ "${1:-}" = --gpu ]; then
   install_project test "${2:?--gpu takes CUDA or HIP}"

@@ -3,14 +3,14 @@
 #   tests/sanitize.sh address [--slow]    address and undefined behaviour, GPU kernels included
 #   tests/sanitize.sh thread [--slow]
 set -euo pipefail
-source "$(dirname "$0")/../.ci/environment.sh"
+source "$(dirname "$0")/../scripts/environment.sh"
 
 kind=${1:-}
-tests=("$root/tests/core/test_degenerate.py")
+tests=("$root/tests/calculators/pgop/test_degenerate.py")
 case $kind in
   address)
     checks=address,undefined,float-cast-overflow runtime=libasan.so gpu=HOST
-    tests+=("$root/tests/gpu/test_gpu_values.py")
+    tests+=("$root/tests/calculators/pgop/gpu/test_gpu_values.py")
     ;;
   thread) checks=thread runtime=libtsan.so gpu=OFF ;;
   *) fail "usage: tests/sanitize.sh address|thread [--slow]" ;;

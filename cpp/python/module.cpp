@@ -6,7 +6,9 @@
 
 using namespace pgop;
 
+void bind_crystals(py::module_ module);
 void bind_gpu(py::module_ module);
+void bind_smooth(py::module_ module);
 
 namespace {
 
@@ -119,6 +121,12 @@ PYBIND11_MODULE(_core, module) {
       }))
       .def("shells", &find_shells)
       .def("cluster_roots", &cluster_roots);
+#if __has_include("crystals.cpp")
+  bind_crystals(module.def_submodule("crystals"));
+#endif
+#if __has_include("smooth.cpp")
+  bind_smooth(module.def_submodule("smooth"));
+#endif
 #ifdef PGOP_WITH_GPU
   bind_gpu(module.def_submodule("gpu"));
 #endif

@@ -18,9 +18,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         # Imported here, so that --help is quick.
         if args.command == "demo":
-            from .. import _demo
+            from .demo import run
 
-            return _demo.main(args.words)
+            return run.main(args.words)
         from .analyze import analyze
 
         with warnings.catch_warnings():

@@ -8,8 +8,8 @@ from contextlib import ExitStack, closing, suppress
 from typing import Any
 
 from .._files.trajectory import Source, naming, open_source
-from .._mpi.communicator import Comm, launched_world
-from .._mpi.ranks import Ranks
+from .._ranks.collectives import Ranks
+from .._ranks.communicator import Comm, launched_world
 from .console import Console, counted
 from .evaluation import FrameResult, evaluate, make_calculator
 from .report import describe_outcome, describe_settings

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays import Floats, Ints
-from .._calculator import PGOP
+from .._base.arrays import Floats, Ints
+from .._calculators.pgop.calculator import PGOP
 from .._files import Frame
 
 _DEFAULT_GROUPS = {3: ["Oh", "D3h"], 2: ["C6", "C4"]}

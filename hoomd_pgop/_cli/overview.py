@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import plot
-from .._arrays import Floats
+from .._base.arrays import Floats
 from .console import counted
 from .evaluation import FrameResult
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._calculator import PGOP
+from .._calculators.pgop.calculator import PGOP
 from .._files import Frame
 from .console import counted
 from .evaluation import FrameResult

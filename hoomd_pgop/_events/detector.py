@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._versions import check_version
+from .._base.versions import check_version
 from .event import Event
 from .proposal import MIN_CONTEXT, ChangePointDetector, propose
 from .shift import HOLD, Shift, find_shift, has_levelled_off

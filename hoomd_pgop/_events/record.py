@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .._versions import check_version
+from .._base.versions import check_version
 from .event import Event
 
 _FORMAT = "hoomd_pgop events"

@@ -9,8 +9,8 @@ import freud
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.versions import check_version
 from .._system import System
-from .._versions import check_version
 
 _STATE_VERSION = 1
 

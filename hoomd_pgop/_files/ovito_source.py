@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays import finite_vectors
+from .._base.arrays import finite_vectors
 from .._system import cell_from_box
 from .cell import Placement, place_in_box
 from .clean_text import TextFile

@@ -9,13 +9,13 @@ from typing import Any
 import hoomd
 import numpy as np
 
-from .._arrays import Floats, Ints, finite_vectors, positive_integer, read_only
-from .._calculator import PGOP
-from .._mpi.communicator import of_simulation
-from .._mpi.evaluation import Evaluation
-from .._mpi.ranks import Ranks
-from .._mpi.share import Share
-from .._versions import check_version
+from .._base.arrays import Floats, Ints, finite_vectors, positive_integer, read_only
+from .._base.versions import check_version
+from .._calculators.evaluation import Evaluation
+from .._calculators.pgop.calculator import PGOP
+from .._ranks.collectives import Ranks
+from .._ranks.communicator import of_simulation
+from .._ranks.share import Share
 from . import reader
 from .positions import PRECISIONS, DeviceParticles, LocalParticles
 from .quantities import exported, quantities_of, spread

@@ -13,11 +13,11 @@ from typing import Any
 import hoomd
 import numpy as np
 
+from .._base.versions import check_version
 from .._events import Event, EventDetector
 from .._events.record import Record, read_record, write_record
-from .._mpi.communicator import of_simulation
-from .._mpi.ranks import Ranks
-from .._versions import check_version
+from .._ranks.collectives import Ranks
+from .._ranks.communicator import of_simulation
 from .capture_burst import BurstFile, buffer_warning, missed_onset_warning
 from .capture_signal import Signal
 

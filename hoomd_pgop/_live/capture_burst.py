@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import gsd.fl
 import hoomd
 
-from .._mpi.ranks import Ranks
+from .._ranks.collectives import Ranks
 
 # A nucleation takes about 30 samples to be confirmed, unless they are so many steps apart that it
 # is over within a few.

@@ -9,9 +9,9 @@ import numpy as np
 from hoomd.logging import _LoggerQuantity
 from numpy.typing import NDArray
 
-from .._arrays import Ints
-from .._calculator import PGOP
-from .._mpi.evaluation import Evaluation
+from .._base.arrays import Ints
+from .._calculators.evaluation import Evaluation
+from .._calculators.pgop.calculator import PGOP
 from .._summaries import DISORDERED
 
 NAMESPACE = ("hoomd_pgop", "Analyzer")

@@ -6,8 +6,8 @@ import hoomd
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays import Ints
-from .._mpi.ranks import Ranks
+from .._base.arrays import Ints
+from .._ranks.collectives import Ranks
 from .._system import System
 
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
+from .._system import Selection
 from .cell_list import cell_list_shells
 from .ready_made import listed_shells
 from .rules import Rule
-from .shells import Selection, Shells
+from .shells import Shells
 
 
 def find_shells(

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from .. import _core
+from .._system import Selection
 from .rules import Rule
-from .shells import Selection, Shells, coincident_particles, too_many_neighbors
+from .shells import Shells, coincident_particles, too_many_neighbors
 
 INCOMPLETE, TOO_MANY, COINCIDENT = 1, 2, 3  # Status in cpp/neighbors/shells.h
 _FIRST_CHUNK = 2048

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import finite_vectors
-from .shells import Selection, Shells, bonds_of_rows, coincident_particles, shells_of_bonds
+from .._base.arrays import finite_vectors
+from .._system import Selection
+from .shells import Shells, bonds_of_rows, coincident_particles, shells_of_bonds
 
 
 def listed_shells(selection: Selection, neighbor_list: Any, weighted: bool) -> Iterator[Shells]:

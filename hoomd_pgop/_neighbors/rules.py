@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .._arrays import positive_integer, positive_number, real_number
+from .._base.arrays import positive_integer, positive_number, real_number
 from .._core import MAX_NEIGHBORS
 
 _CELL_LIST_METHODS = ("ball", "nearest", "rad", "sann")  # as Method in cpp/neighbors/shells.h

@@ -1,52 +1,13 @@
-"""Whose neighbours are wanted, and the bonds that are found."""
+"""The bonds that are found."""
 
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats, Ints, finite_vectors, on_device, rows_of_runs, run_starts
+from .._base.arrays import Floats, Ints, rows_of_runs, run_starts
 from .._core import MAX_NEIGHBORS
-from .._system import System, selected_rows
-
-
-@dataclass(frozen=True)
-class Selection:
-    """The points that get a row of results, and the particles that may be their neighbours."""
-
-    system: System
-    query_points: Floats | None
-    centers: Ints | None
-    candidates: Ints | None
-
-    @classmethod
-    def of(cls, system: System, query_points: Any, centers: Any, candidates: Any) -> "Selection":
-        if query_points is not None:
-            if centers is not None:
-                raise ValueError("give query_points or centers, not both")
-            if not on_device(query_points):
-                query_points = finite_vectors(query_points, "query_points", "query point")
-        rows = selected_rows(candidates, len(system), "candidates")
-        unique = None if rows is None else np.unique(rows)
-        return cls(system, query_points, selected_rows(centers, len(system), "centers"), unique)
-
-    def __len__(self) -> int:
-        return len(self.points() if self.centers is None else self.centers)
-
-    def rows(self) -> Ints:
-        """Of the particles, or of the query points if there are any."""
-        return np.arange(len(self), dtype=np.int32) if self.centers is None else self.centers
-
-    def points(self) -> Floats:
-        """The array that `rows` refers to."""
-        return self.system.points if self.query_points is None else self.query_points
-
-    def name_of(self, row: Any) -> str:
-        return (
-            f"particle {self.system.id_of(row)}"
-            if self.query_points is None
-            else f"query point {row}"
-        )
+from .._system import System
 
 
 @dataclass(frozen=True)

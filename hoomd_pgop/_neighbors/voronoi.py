@@ -7,11 +7,11 @@ import freud
 import numpy as np
 
 from .. import _core
-from .._arrays import Floats, Ints, run_starts
-from .._system import System
+from .._base.arrays import Floats, Ints, run_starts
+from .._system import Selection, System
 from .cell_list import cell_list_shells
 from .rules import Rule
-from .shells import Selection, Shells, bonds_of_rows, lengths_of, shells_of_bonds
+from .shells import Shells, bonds_of_rows, lengths_of, shells_of_bonds
 
 # freud drops a face whose area, or first edge, is below an absolute tolerance. With bonds of
 # length 1, that loses a real neighbour in 2 shells of 10,000.

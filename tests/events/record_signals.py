@@ -12,7 +12,7 @@ import freud
 import numpy as np
 
 from hoomd_pgop import PGOP
-from hoomd_pgop._live.quench import lennard_jones_liquid
+from hoomd_pgop._cli.demo.quench import lennard_jones_liquid
 
 SAMPLE_TIME = 1.25
 SAMPLES_AFTER_HALF = 25

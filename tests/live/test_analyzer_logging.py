@@ -231,7 +231,7 @@ def test_query_points_are_not_logged_as_particles(lj_simulation, tmp_path):
 
 
 def test_clusters_are_found_only_when_asked_for(lj_simulation, tmp_path, monkeypatch):
-    from hoomd_pgop._mpi import evaluation
+    from hoomd_pgop._ranks import evaluation
 
     calls, join_clusters = [], evaluation.join_clusters
     monkeypatch.setattr(

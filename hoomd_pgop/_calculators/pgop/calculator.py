@@ -1,0 +1,337 @@
+"""The calculator that saved frames and live runs share."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ... import _summaries
+from ..._base.arrays import Floats, Ints, on_device, positive_number, positive_numbers
+from ..._base.threads import thread_count
+from ..._base.versions import check_version
+from ..._core import MAX_NEIGHBORS
+from ..._neighbors import find_shells
+from ..._neighbors.rules import as_rule, is_neighbor_list
+from ..._neighbors.shells import Shells, too_many_neighbors
+from ..._symmetry.operators import Operators
+from ..._system import Selection, as_system
+from .cpu import bond_widths, evaluate_into, given_shells, widths_for
+from .gpu import evaluate as gpu
+from .gpu.result import on_host
+from .gpu.runtime import backend
+from .result import Result
+from .settings import Settings, Sigma
+
+_SIGMA_PER_MEDIAN_BOND = 0.07
+_PICKLE_FORMAT = 1
+
+
+class PGOP:
+    """How closely each point's neighbourhood has a given symmetry, from 0 to 1.
+
+    Args:
+        groups: A point group's name or an `Operators`, or a list of them.
+        sigma: The Gaussian width: one number, a dict by type, or one for each particle. If left
+            out, 0.07 times the median bond length of the first frame, which is then kept.
+        neighbors: "rad", "sann", "voronoi", {"r_max": distance} or {"num_neighbors": count}.
+        orientation: A quaternion (w, x, y, z) at which to evaluate, instead of searching.
+        threads: If left out, OMP_NUM_THREADS, else 1 under MPI, else the cores available.
+        kappa: Compare bond directions only (PGOP-BOOD), with this Fisher concentration.
+        weighted: Weight bonds by Voronoi face area, or by a neighbour list's weights.
+        search: "thorough" searches much harder, to check that "default" has converged.
+        threshold: The value above which a point counts as ordered.
+        cluster_cutoff: The distance below which ordered points join one cluster. If left out, 1.4
+            times their mean shortest bond.
+        per_operator: Also keep each operator's own overlap.
+        device: "cpu", or "gpu" with a GPU build.
+
+    Example:
+        >>> pgop = PGOP(["Oh", "D3h"], sigma=0.075).compute(([1, 1, 1], [[0, 0, 0]]))
+        >>> round(float(pgop.mean[0]), 4)
+        1.0
+    """
+
+    __module__ = "hoomd_pgop"
+
+    def __init__(
+        self,
+        groups: str | Operators | Iterable[str | Operators],
+        sigma: Any = None,
+        neighbors: Any = "rad",
+        orientation: Any = None,
+        threads: int | None = None,
+        *,
+        kappa: float | None = None,
+        weighted: bool = False,
+        search: str = "default",
+        threshold: float = 0.5,
+        cluster_cutoff: float | None = None,
+        per_operator: bool = False,
+        device: str = "cpu",
+    ) -> None:
+        self._settings = Settings.checked(
+            groups=groups,
+            sigma=sigma,
+            kappa=kappa,
+            neighbors=neighbors,
+            orientation=orientation,
+            threads=threads,
+            weighted=weighted,
+            search=search,
+            threshold=threshold,
+            cluster_cutoff=cluster_cutoff,
+            per_operator=per_operator,
+            device=device,
+        )
+        self._latest: Result | None = None
+        if device == "gpu":
+            gpu.require_support(self._settings.neighbors)
+            backend()
+
+    def compute(
+        self,
+        system: Any,
+        neighbors: Any = None,
+        query_points: Any = None,
+        *,
+        centers: Any = None,
+        candidates: Any = None,
+    ) -> "PGOP":
+        """Evaluates one frame.
+
+        Args:
+            system: A (box, positions) pair, a GSD frame, a HOOMD snapshot, or any other of
+                freud's system-like objects.
+            neighbors: For this call only: a rule as in the constructor, or a freud NeighborList.
+            query_points: Points to evaluate instead of the particles.
+            centers: The particles to evaluate, as indices or a mask.
+            candidates: The particles that may be neighbours, as indices or a mask.
+        """
+        selection = Selection.of(as_system(system), query_points, centers, candidates)
+        if self.device == "gpu":
+            self._latest = self._compute_on_gpu(selection, neighbors)
+            return self
+        if on_device(selection.system.points) or on_device(selection.query_points):
+            raise TypeError('these points are on a GPU: use device="gpu", or copy them to the host')
+        chunks: Iterable[Shells] = self._shells(selection, neighbors)
+        if self._awaits_width():
+            # Voronoi cells are too dear to find twice; other shells are too many to keep.
+            again = self._settings.neighbors.method != "voronoi" or neighbors is not None
+            chunks = chunks if again else list(chunks)
+            self._choose_width(chunks)
+            chunks = self._shells(selection, neighbors) if again else chunks
+        sigma = widths_for(self._settings, selection.system)
+
+        result, first = Result(self._settings, len(selection)), 0
+        for shells in chunks:
+            for point in np.flatnonzero(shells.counts > MAX_NEIGHBORS):
+                raise too_many_neighbors(selection.name_of(selection.rows()[first + point]))
+            widths = bond_widths(sigma, shells.particles, selection.system)
+            evaluate_into(result, first, shells, widths)
+            first += len(shells.counts)
+        self._latest = result.seal(selection)
+        return self
+
+    def compute_bonds(
+        self, vectors: Any, counts: Any, *, sigma: Any = None, weights: Any = None
+    ) -> "PGOP":
+        """Evaluates neighbourhoods that are given as bond vectors.
+
+        Args:
+            vectors: (sum(counts), 3), one run of rows for each point.
+            counts: The number of bonds of each point.
+            sigma: For this call only: one width, or one for each bond.
+            weights: One for each bond.
+        """
+        settings = self._settings
+        shells = given_shells(vectors, counts, weights, settings.kappa is not None)
+        if settings.weighted and weights is None:
+            raise ValueError("weighted=True, so compute_bonds needs weights")
+        if sigma is None:
+            if self._awaits_width():
+                self._choose_width([shells])
+            sigma = self._settings.sigma
+        elif settings.kappa is not None:
+            raise ValueError("this calculator has kappa, so it takes no sigma")
+        if isinstance(sigma, dict):
+            raise ValueError("bonds have no types: give compute_bonds one sigma for each bond")
+        if sigma is not None:
+            sigma = (
+                positive_numbers(sigma, "sigma")
+                if np.ndim(sigma)
+                else positive_number(sigma, "sigma")
+            )
+        if isinstance(sigma, np.ndarray) and len(sigma) != len(shells.vectors):
+            raise ValueError(
+                f"sigma has {len(sigma)} widths, but there are {len(shells.vectors)} bonds"
+            )
+        if self.device == "gpu":
+            self._latest = gpu.evaluate_bonds(self._settings, shells, sigma)
+            return self
+        result = Result(self._settings, len(shells.counts))
+        evaluate_into(result, 0, shells, sigma)
+        self._latest = result.seal(None)
+        return self
+
+    def _compute_on_gpu(self, selection: Selection, neighbors: Any) -> Result:
+        rule = gpu.require_support(self._rule_or_list(neighbors))
+        selection = gpu.to_device(selection)
+        if self._awaits_width():
+            self._choose_width(self._shells(on_host(selection), neighbors))
+        return gpu.evaluate_frame(self._settings, selection, rule)
+
+    def _rule_or_list(self, neighbors: Any) -> object:
+        if neighbors is None:
+            return self._settings.neighbors
+        return neighbors if is_neighbor_list(neighbors) else as_rule(neighbors)
+
+    def _shells(self, selection: Selection, neighbors: Any = None) -> Iterator[Shells]:
+        threads = thread_count(self._settings.threads)
+        return find_shells(
+            selection, self._rule_or_list(neighbors), self._settings.weighted, threads
+        )
+
+    def _awaits_width(self) -> bool:
+        return self._settings.sigma is None and self._settings.kappa is None
+
+    def _choose_width(self, chunks: Iterable[Shells]) -> None:
+        lengths = np.concatenate(
+            [np.empty(0, np.float32), *(shells.lengths() for shells in chunks)]
+        )
+        if len(lengths):
+            self._adopt_median_bond(float(np.median(lengths, overwrite_input=True)))
+
+    def _adopt_median_bond(self, length: float) -> None:
+        sigma = _SIGMA_PER_MEDIAN_BOND * positive_number(length, "the median bond length")
+        self._settings = replace(self._settings, sigma=sigma)
+
+    @property
+    def _result(self) -> Result:
+        if self._latest is None:
+            raise AttributeError("there is no result yet: call compute() or compute_bonds() first")
+        return self._latest
+
+    @property
+    def groups(self) -> tuple[str, ...]:
+        """The names of the groups, in the order of the results' columns."""
+        return tuple(operators.name for operators in self._settings.operators)
+
+    @property
+    def sigma(self) -> Sigma | None:
+        """The Gaussian width; None with kappa, and until an automatic width is chosen."""
+        sigma = self._settings.sigma
+        return dict(sigma) if isinstance(sigma, dict) else sigma
+
+    @property
+    def kappa(self) -> float | None:
+        return self._settings.kappa
+
+    @property
+    def neighbors(self) -> str | dict[str, Any]:
+        return self._settings.neighbors.describe()
+
+    @property
+    def threads(self) -> int | None:
+        return self._settings.threads
+
+    @property
+    def threshold(self) -> float:
+        return self._settings.threshold
+
+    @property
+    def cluster_cutoff(self) -> float | None:
+        return self._settings.cluster_cutoff
+
+    @property
+    def device(self) -> str:
+        return self._settings.device
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Every setting, fit for JSON. PGOP(**settings) is an equal calculator."""
+        return self._settings.as_arguments()
+
+    @property
+    def particle_order(self) -> Floats:
+        """(N, groups): the values. NaN for a point with no neighbours."""
+        return self._result.order
+
+    @property
+    def orientations(self) -> Floats:
+        """(N, groups, 4): quaternions (w, x, y, z) that turn the group's frame into the box's."""
+        return self._result.orientations
+
+    @property
+    def mean(self) -> Floats:
+        """(groups,): the mean over the points that have a value; NaN if none has."""
+        return self._result.mean
+
+    @property
+    def num_neighbors(self) -> Ints:
+        """(N,): the bonds of each point."""
+        return self._result.counts
+
+    @property
+    def num_skipped(self) -> int:
+        """The points that have no value."""
+        return self._result.num_skipped
+
+    @property
+    def num_incomplete(self) -> int:
+        """The points whose shell ran out of particles, or reached the limit, before it closed."""
+        return self._result.num_incomplete
+
+    @property
+    def labels(self) -> Ints:
+        """(N,): the column of the best group if it is above the threshold, else -1."""
+        return self._result.labels
+
+    @property
+    def fractions(self) -> Floats:
+        """(groups,): the share of the points that has each label. The rest is disordered."""
+        return self._result.fractions
+
+    @property
+    def cluster_ids(self) -> Ints:
+        """(N,): clusters of ordered points, from 0 for the largest; -1 for a disordered point."""
+        return self._result.cluster_ids
+
+    @property
+    def largest_cluster(self) -> int:
+        """The number of points in the largest cluster."""
+        return int((self._result.cluster_ids == 0).sum())
+
+    def nth_highest(self, n: int) -> Floats:
+        """(groups,): the n-th highest value, from n = 1; NaN if there are fewer values."""
+        return _summaries.nth_highest(self._result.order, n)
+
+    @property
+    def operator_names(self) -> tuple[tuple[str, ...], ...]:
+        """For each group, the names of its operators other than the identity."""
+        return tuple(
+            tuple(
+                name for name, counted in zip(group.names, group._counted(), strict=True) if counted
+            )
+            for group in self._settings.operators
+        )
+
+    @property
+    def operator_overlaps(self) -> tuple[Floats, ...]:
+        """For each group, (N, operators): each one's overlap at the reported orientation."""
+        if self._result.overlaps is None:
+            raise AttributeError("operator_overlaps needs PGOP(..., per_operator=True)")
+        return tuple(self._result.overlaps[:, at] for at in self._settings.overlap_slices)
+
+    def __repr__(self) -> str:
+        width = f"sigma={self.sigma!r}" if self.kappa is None else f"kappa={self.kappa}"
+        return f"PGOP({list(self.groups)}, {width}, neighbors={self.neighbors!r})"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"format": _PICKLE_FORMAT, "settings": self.settings}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        check_version("This PGOP", state["format"], _PICKLE_FORMAT)
+        # A stored calculator opens on a machine without a GPU too.
+        PGOP.__init__(self, **{**state["settings"], "device": "cpu"})
+        self._settings = replace(self._settings, device=state["settings"]["device"])

@@ -1,0 +1,1 @@
+"""``hoomd-pgop demo``."""

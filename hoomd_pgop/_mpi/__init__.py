@@ -1,1 +1,0 @@
-"""PGOP over particles that are spread across MPI ranks. Nothing here imports hoomd."""

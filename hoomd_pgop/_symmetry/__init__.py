@@ -1,0 +1,1 @@
+"""Operators, point groups and their orientations."""
