@@ -31,9 +31,10 @@ class CellList {
   std::vector<std::int32_t> cluster_roots(double cutoff, std::int32_t rows,
                                           const Workers& workers) const;
 
- private:
+  // Valid for as long as the list lives.
   Cells view() const;
 
+ private:
   Grid grid_;
   std::vector<std::int32_t> starts_, rows_;
   std::vector<Position> positions_;
