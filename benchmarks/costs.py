@@ -71,7 +71,9 @@ def live_cost() -> Row:
 def rad_cost() -> Row:
     system = frame(copies=(2, 2, 2))
     pgop, selection = PGOP("Oh", threads=1), Selection.of(as_system(system), None, None, None)
-    theirs, ours = side_by_side(lambda: freud_rad(system), lambda: list(pgop._shells(selection)))
+    theirs, ours = side_by_side(
+        lambda: freud_rad(system), lambda: list(pgop._method._shells(selection, 1))
+    )
     times = f"{1e6 * ours / len(system[1]):.1f} and {1e6 * theirs / len(system[1]):.1f} µs"
     return "our RAD against freud's with 40 candidates", f"**{theirs / ours:.1f}** ({times})", "5"
 

@@ -15,10 +15,9 @@ import numpy as np
 from mpi4py import MPI
 
 import hoomd_pgop
-from hoomd_pgop._calculators.evaluation import Evaluation
+from hoomd_pgop._calculators.calculator import evaluation_of
 from hoomd_pgop._ranks.collectives import Ranks
 from hoomd_pgop._ranks.share import Share
-from hoomd_pgop._system import System
 
 WORLD = MPI.COMM_WORLD
 FCC = np.array([[0, 0, 0], [0.5, 0.5, 0], [0.5, 0, 0.5], [0, 0.5, 0.5]])
@@ -39,9 +38,7 @@ def hot_crystal(cells, seed=0):
 
 
 def evaluate(pgop, lengths, points, tags, ranks):
-    everyone = np.ones(len(points), bool)
-    share = Share(System(np.diag(lengths), points, ids=tags), everyone, everyone)
-    return Evaluation(pgop, share, ranks).mean
+    return evaluation_of(pgop, Share(np.diag(lengths), points, ids=tags, ranks=ranks)).mean
 
 
 def in_slabs(pgop, lengths, points, comm):

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from typing import Any
 
+from .._calculators.calculator import method_of
 from .._files.trajectory import Source, naming, open_source
 from .._ranks.collectives import Ranks
 from .._ranks.communicator import Comm, launched_world
@@ -115,7 +116,7 @@ class _Analysis:
     def _choose_width(self, stop: StopRequests) -> None:
         """Settle the automatic width first, so that all ranks and the stored settings share it."""
         for index in self._frames:
-            if not self._pgop._awaits_width():
+            if not method_of(self._pgop).unsettled:
                 return
             outcome = self._outcome(index, stop)
             if isinstance(outcome, BaseException):

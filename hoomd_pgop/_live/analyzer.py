@@ -1,4 +1,4 @@
-"""PGOP of a running simulation: the custom action, and its ready-made writer."""
+"""A calculator in a running simulation: the custom action, and its ready-made writer."""
 
 import math
 import weakref
@@ -10,18 +10,18 @@ import hoomd
 import numpy as np
 
 from .._base.arrays import Floats, Ints, finite_vectors, positive_integer, read_only
-from .._base.versions import check_version
+from .._base.versions import check_state
+from .._calculators.calculator import Calculator, evaluation_of, method_of, result_names, showing
 from .._calculators.evaluation import Evaluation
-from .._calculators.pgop.calculator import PGOP
 from .._ranks.collectives import Ranks
-from .._ranks.communicator import of_simulation
 from .._ranks.share import Share
 from . import reader
+from .partition import of_simulation
 from .positions import PRECISIONS, DeviceParticles, LocalParticles
-from .quantities import exported, quantities_of, spread
+from .quantities import exported, spread
 from .selection import checked_filter, selected
 
-_PICKLE_FORMAT = 1
+_STATE_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -35,14 +35,15 @@ class _Latest:
 
 
 class AnalyzerAction(hoomd.custom.Action):
-    """Evaluates PGOP in a simulation. `Analyzer` is this action with a trigger.
+    """Evaluates a calculator in a simulation. `Analyzer` is this action with a trigger.
 
     Reading a result evaluates the current state, unless that has been done. Under MPI every rank
     must take part in the read: summaries arrive on all ranks, and arrays on rank 0 only.
-    Arrays have one row for each centre, in tag order.
+    Arrays have one row for each centre, in tag order. Every result of the calculator can be read
+    here under the same name.
 
     Args:
-        pgop: The calculator, with the groups and every setting of the method.
+        pgop: The calculator: a `PGOP`, a `CrystalClassifier` or a `SmoothPGOP`.
         centers: A `hoomd.filter` for the particles to evaluate. All, if left out.
         candidates: A `hoomd.filter` for the particles that may be neighbours. All, if left out.
         query_points: Fixed points to evaluate instead of particles.
@@ -54,7 +55,7 @@ class AnalyzerAction(hoomd.custom.Action):
 
     def __init__(
         self,
-        pgop: PGOP,
+        pgop: Calculator,
         *,
         centers: Any = None,
         candidates: Any = None,
@@ -63,8 +64,11 @@ class AnalyzerAction(hoomd.custom.Action):
         precision: str = "single",
     ) -> None:
         super().__init__()
-        if not isinstance(pgop, PGOP):
-            raise TypeError(f"pgop must be a PGOP, such as PGOP(['Oh', 'D3h']), not {pgop!r}")
+        if not isinstance(pgop, Calculator):
+            raise TypeError(
+                "pgop must be a PGOP or another calculator, such as PGOP(['Oh', 'D3h']) or "
+                f"CrystalClassifier(), not {pgop!r}"
+            )
         if not isinstance(precision, str) or precision not in PRECISIONS:
             raise ValueError(f"precision must be 'single' or 'double', not {precision!r}")
         self._centers = checked_filter(centers, "centers")
@@ -72,15 +76,14 @@ class AnalyzerAction(hoomd.custom.Action):
         if query_points is not None:
             if not isinstance(self._centers, hoomd.filter.All):
                 raise ValueError("give query_points or centers, not both")
-            if pgop._settings.neighbors.method == "voronoi":
-                raise ValueError("fixed query points have no Voronoi cells; use other neighbors")
+            method_of(pgop).check_query_points()
             query_points = finite_vectors(query_points, "query_points", "query point")
             query_points = read_only(query_points.astype(np.float64))
         several = log_highest if isinstance(log_highest, Iterable) else [log_highest]
         self._log_highest = tuple(positive_integer(n, "log_highest") for n in several)
         self._pgop, self._query_points, self._precision = pgop, query_points, precision
 
-        self._quantities = quantities_of(pgop, self._log_highest)
+        self._quantities = method_of(pgop).quantities(self._log_highest)
         self._export_dict = exported(self._quantities, type(self), query_points is None)
         self._attached_to: weakref.ref[hoomd.Simulation] | None = None
         self._latest: _Latest | None = None
@@ -98,7 +101,7 @@ class AnalyzerAction(hoomd.custom.Action):
         self._current("act")
 
     @property
-    def pgop(self) -> PGOP:
+    def pgop(self) -> Any:
         """The calculator."""
         return self._pgop
 
@@ -120,27 +123,27 @@ class AnalyzerAction(hoomd.custom.Action):
     @property
     def mean(self) -> Floats:
         """(groups,): the mean over the centres that have a value; NaN if none has."""
-        return self._current("mean").mean
+        return self._read("mean")
 
     @property
     def fractions(self) -> Floats:
         """(groups,): the share of the centres that has each label."""
-        return self._current("fractions").fractions
+        return self._read("fractions")
 
     @property
     def largest_cluster(self) -> int:
         """The number of centres in the largest ordered cluster."""
-        return self._current("largest_cluster").largest_cluster
+        return self._read("largest_cluster")
 
     @property
     def num_skipped(self) -> int:
         """The centres that have no value."""
-        return self._current("num_skipped").num_skipped
+        return self._read("num_skipped")
 
     @property
     def num_incomplete(self) -> int:
         """The centres whose shell did not close."""
-        return self._current("num_incomplete").num_incomplete
+        return self._read("num_incomplete")
 
     def nth_highest(self, n: int) -> Floats:
         """(groups,): the n-th highest value, from n = 1; NaN if there are fewer values."""
@@ -154,42 +157,49 @@ class AnalyzerAction(hoomd.custom.Action):
     @property
     def particle_order(self) -> Floats | None:
         """(N, groups): the values."""
-        return self._current("particle_order").rows("order")
+        return self._read("particle_order")
 
     @property
     def orientations(self) -> Floats | None:
         """(N, groups, 4): the quaternions that turn each group's frame into the box's."""
-        return self._current("orientations").rows("orientations")
+        return self._read("orientations")
 
     @property
     def num_neighbors(self) -> Ints | None:
         """(N,): the bonds of each centre."""
-        return self._current("num_neighbors").rows("counts")
+        return self._read("num_neighbors")
 
     @property
     def labels(self) -> Ints | None:
         """(N,): the column of the best group if it is above the threshold, else -1."""
-        return self._current("labels").rows("labels")
+        return self._read("labels")
 
     @property
     def cluster_ids(self) -> Ints | None:
         """(N,): clusters of ordered centres, from 0 for the largest; -1 for a disordered one."""
-        return self._current("cluster_ids").cluster_ids
+        return self._read("cluster_ids")
 
     @property
     def operator_overlaps(self) -> tuple[Floats, ...] | None:
         """For each group, (N, operators): each one's overlap at the reported orientation."""
-        if not self._pgop._settings.per_operator:
-            # Not an AttributeError, whose message HOOMD's writer would replace with its own.
-            raise ValueError("operator_overlaps needs PGOP(..., per_operator=True)")
-        rows = self._current("operator_overlaps").rows("overlaps")
-        columns = self._pgop._settings.overlap_slices
-        return None if rows is None else tuple(rows[:, at] for at in columns)
+        return self._read("operator_overlaps")
+
+    def _read(self, name: str) -> Any:
+        if name not in result_names(self._pgop):
+            raise ValueError(f"a {type(self._pgop).__name__} has no {name}")
+        results = showing(self._pgop, self._current(name))
+        try:
+            return getattr(results, name)
+        except AttributeError as error:
+            # HOOMD's writer would replace an AttributeError's message with its own.
+            raise ValueError(str(error)) from None
 
     def __getattr__(self, name: str) -> Any:
-        """Serve the logged quantities, whose names depend on the groups."""
+        """Serve the log keys and the results whose names depend on the calculator."""
         quantity = vars(self).get("_quantities", {}).get(name)
         if quantity is None:
+            if "_pgop" in vars(self) and name in result_names(self._pgop):
+                return self._read(name)
             raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
         found = self._current(name)
         value = quantity.read(found)
@@ -204,12 +214,12 @@ class AnalyzerAction(hoomd.custom.Action):
         return spread(value, row_tags, all_tags if written is None else written, quantity.absent)
 
     def __dir__(self) -> list[str]:
-        return sorted({*super().__dir__(), *self._quantities})
+        return sorted({*super().__dir__(), *self._quantities, *result_names(self._pgop)})
 
     def __getstate__(self) -> dict[str, Any]:
         names = ("pgop", "centers", "candidates", "query_points", "log_highest", "precision")
         arguments = {name: getattr(self, f"_{name}") for name in names}
-        return {"format": _PICKLE_FORMAT, "arguments": arguments}
+        return {"version": _STATE_VERSION, "arguments": arguments}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         AnalyzerAction.__init__(self, **_stored_arguments(state))
@@ -223,10 +233,9 @@ class AnalyzerAction(hoomd.custom.Action):
     def _particles_in(self, state: hoomd.State, ranks: Ranks) -> LocalParticles | DeviceParticles:
         # Halos, filters, types and the origin of query points are all worked out on the host.
         if (
-            self._pgop.device == "gpu"
+            method_of(self._pgop).wants_device_points
             and ranks.size == 1
             and self._query_points is None
-            and not isinstance(self._pgop._settings.sigma, dict | np.ndarray)
             and all(isinstance(f, hoomd.filter.All) for f in (self._centers, self._candidates))
         ):
             particles = DeviceParticles(state, self._precision)
@@ -247,18 +256,23 @@ class AnalyzerAction(hoomd.custom.Action):
 
         self._latest = latest = None  # so that two frames are never in memory at once
         particles = self._particles_in(state, ranks)
-        system = particles.as_saved(state, self._precision, ranks)
+        share = Share.of(particles.as_saved(state, self._precision, ranks), ranks)
         centers, candidates = (
-            selected(chosen, state, system, ranks) for chosen in (self._centers, self._candidates)
+            selected(chosen, state, share, ranks) for chosen in (self._centers, self._candidates)
         )
-        share = Share(system, centers, candidates, self._query_points)
-        evaluation = Evaluation(self._pgop, share, ranks)
+        evaluation = evaluation_of(
+            self._pgop,
+            share,
+            centers=centers,
+            candidates=candidates,
+            query_points=self._query_points,
+        )
         self._latest = _Latest(weakref.ref(simulation), simulation.timestep, particles, evaluation)
         return evaluation
 
 
 class Analyzer(hoomd.write.CustomWriter):
-    """A writer that evaluates PGOP whenever it is triggered or a logger reads it.
+    """A writer that evaluates a calculator whenever it is triggered or a logger reads it.
 
     It takes a trigger and then the arguments of `AnalyzerAction`, and has that class's results.
     """
@@ -268,7 +282,7 @@ class Analyzer(hoomd.write.CustomWriter):
     def __init__(
         self,
         trigger: Any,
-        pgop: PGOP,
+        pgop: Calculator,
         *,
         centers: Any = None,
         candidates: Any = None,
@@ -299,5 +313,5 @@ class Analyzer(hoomd.write.CustomWriter):
 
 
 def _stored_arguments(state: dict[str, Any]) -> dict[str, Any]:
-    check_version("This analyzer", state["format"], _PICKLE_FORMAT)
+    check_state("This analyzer", state, _STATE_VERSION)
     return state["arguments"]

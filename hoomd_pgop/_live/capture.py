@@ -17,9 +17,9 @@ from .._base.versions import check_version
 from .._events import Event, EventDetector
 from .._events.record import Record, read_record, write_record
 from .._ranks.collectives import Ranks
-from .._ranks.communicator import of_simulation
 from .capture_burst import BurstFile, buffer_warning, missed_onset_warning
 from .capture_signal import Signal
+from .partition import of_simulation
 
 _STATE_VERSION = 1
 # Between events the detector's samples are saved this often, whichever comes first.

@@ -25,14 +25,14 @@ def checked_filter(value: Any, argument: str) -> Any:
 
 def selected(
     particle_filter: Any, state: hoomd.State, system: System, ranks: Ranks
-) -> NDArray[np.bool_]:
-    """Return which of this rank's particles the filter selects now. Collective.
+) -> NDArray[np.bool_] | None:
+    """Return which of this rank's particles the filter selects now; None for all. Collective.
 
     The filter is called directly: HOOMD's own groups keep their first members.
     """
     tags = np.asarray(system.ids)
     if isinstance(particle_filter, hoomd.filter.All):
-        return np.ones(len(tags), dtype=bool)
+        return None
     with ranks.failing_together():
         try:
             chosen = np.asarray(particle_filter(state), dtype=np.int64)

@@ -7,6 +7,7 @@ from typing import Any
 
 from .._base.arrays import positive_integer, positive_number, real_number
 from .._core import MAX_NEIGHBORS
+from .._ranks.sweep import Reach
 
 _CELL_LIST_METHODS = ("ball", "nearest", "rad", "sann")  # as Method in cpp/neighbors/shells.h
 _OPTIONS = {
@@ -20,6 +21,8 @@ _OPTIONS = {
 _IGNORED = {"mode", "exclude_ii", "r_guess", "scale"}
 # Above the slivers that noise of 1e-5 opens in a lattice; real faces are rarely so small.
 _DEFAULT_MIN_FACE_FRACTION = 3e-5
+# About as many particles as shape a Voronoi cell in a dense liquid; RAD and SANN look less far.
+_FIRST_POPULATION = 60
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,13 @@ class Rule:
     @property
     def code(self) -> int:
         return _CELL_LIST_METHODS.index(self.method)
+
+    @property
+    def reach(self) -> Reach:
+        # A far too large ball is refused on a halo that holds the limit, before more is sent.
+        is_ball = self.method == "ball"
+        population = 2 * MAX_NEIGHBORS if is_ball else _FIRST_POPULATION + 1.5 * self.count
+        return Reach(population, self.r_min, self.r_max, centers_matter=self.method == "voronoi")
 
     def describe(self) -> str | dict[str, Any]:
         """The shortest argument that gives this rule."""

@@ -61,4 +61,8 @@ def too_many_neighbors(point: str) -> ValueError:
 
 def coincident_particles(system: System, first: Any, second: Any) -> ValueError:
     low, high = sorted((system.id_of(first), system.id_of(second)))
-    return ValueError(f"particles {low} and {high} are at the same position")
+    return ValueError(
+        f"particles {low} and {high} are at the same position. If one is the centre of a rigid "
+        "body, keep either centres or constituents, both as centers and as candidates: in a "
+        "simulation, with hoomd.filter.Rigid"
+    )

@@ -112,12 +112,14 @@ class Ranks:
         self._comm.Gatherv(rows, (joined, counts * int(np.prod(rows.shape[1:]))))
         return joined
 
-    def kth_lowest(self, values: ArrayLike, k: int) -> float:
+    def kth_lowest(self, values: NDArray[Any], k: int) -> float:
         """Return element `k` of all ranks' non-negative values in order, without moving them.
 
         Such floats sort like their bit patterns, so the answer is found a few bits at a time by
         counting the values below each candidate.
         """
+        if self._comm is None:
+            return float(np.partition(values, k)[k])
         patterns = np.sort(np.abs(np.asarray(values, dtype=np.float64))).view(np.uint64)
         digits = np.arange(1 << _BITS_PER_ROUND, dtype=np.uint64)
         answer = np.uint64(0)
@@ -127,11 +129,12 @@ class Ranks:
             answer = candidates[below <= k][-1]
         return float(answer.view(np.float64))
 
-    def middle(self, values: NDArray[Any]) -> NDArray[np.float64]:
-        """Return the two middle ones of all ranks' non-negative values, if there are any."""
+    def median(self, values: NDArray[Any]) -> float | None:
+        """Return that of all ranks' non-negative values, in their precision; None if none."""
         total = int(self.count(len(values)))
-        places = ((total - 1) // 2, total // 2) if total else ()
-        return np.array([self.kth_lowest(values, k) for k in places])
+        places = {(total - 1) // 2, total // 2} if total else ()
+        middle = np.array([self.kth_lowest(values, k) for k in sorted(places)], values.dtype)
+        return float(middle.mean()) if total else None
 
 
 def _portable(error: Exception) -> Exception:

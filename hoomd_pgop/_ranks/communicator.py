@@ -1,14 +1,13 @@
 """Find the mpi4py communicator to work on. mpi4py is imported only for several ranks."""
 
-import os
 import sys
+from collections.abc import Callable
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, TypeAlias
-from weakref import WeakKeyDictionary
 
-from .._base.threads import RANK_COUNTS
+from .._base.threads import launched_ranks
 
 Comm: TypeAlias = Any  # mpi4py.MPI.Comm, which is an optional dependency
 
@@ -18,15 +17,13 @@ _REBUILD = (
     "`pip install --force-reinstall --no-cache-dir --no-binary mpi4py mpi4py`."
 )
 
-_of_hoomd_communicator: WeakKeyDictionary[Any, Comm] = WeakKeyDictionary()
 # MPI allows a limited number of communicators, so simulations on the same ranks share one.
 _of_members: dict[tuple[int, ...], Comm] = {}
 
 
 def launched_world() -> Comm | None:
     """Return COMM_WORLD if an MPI launcher started several ranks, else None."""
-    sizes = (os.environ.get(name, "") for name in RANK_COUNTS)
-    launched = next((int(size) for size in sizes if size.isdigit()), 1)
+    launched = launched_ranks()
     if launched <= 1:
         return None
     world = _import_mpi(launched, initialize=True).COMM_WORLD
@@ -38,23 +35,15 @@ def launched_world() -> Comm | None:
     return world
 
 
-def of_simulation(simulation: Any) -> Comm | None:
-    """Return a communicator over a simulation's ranks, in HOOMD's order; None for one rank.
+def of_hoomds_ranks(
+    num_ranks: int,
+    links_symbol: Callable[[str], bool],
+    world_ranks: Callable[[int, int], tuple[int, ...]],
+) -> Comm:
+    """Return a communicator over ranks that HOOMD started. Collective over those, and no others.
 
-    The first call for a device is collective over those ranks, and over no others.
+    `world_ranks(rank, size)` names them all, given this one's place in COMM_WORLD.
     """
-    theirs = simulation.device.communicator
-    if theirs.num_ranks == 1:
-        return None
-    if theirs not in _of_hoomd_communicator:
-        _of_hoomd_communicator[theirs] = _matching(simulation.device)
-    return _of_hoomd_communicator[theirs]
-
-
-def _matching(device: Any) -> Comm:
-    from .._live.partition import links_symbol, world_ranks
-
-    num_ranks = device.communicator.num_ranks
     _check_family(hoomd_has_open_mpi=links_symbol(_OPEN_MPI_SYMBOL))
     # HOOMD has started MPI. If mpi4py does not see that, it talks to another library, and
     # starting that one as well could crash.
@@ -65,7 +54,7 @@ def _matching(device: Any) -> Comm:
             f"mpi4py uses another MPI library ({library}) than HOOMD-blue does. {_REBUILD}"
         )
     world = mpi.COMM_WORLD
-    members = world_ranks(device, world.rank, world.size)
+    members = world_ranks(world.rank, world.size)
     if members not in _of_members:
         _of_members[members] = world.Create_group(world.group.Incl(members))
     return _of_members[members]

@@ -1,28 +1,21 @@
 """One rank's part of a frame."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-import numpy as np
-from numpy.typing import NDArray
-
-from .._base.arrays import Floats, Ints
 from .._system import System
+from .collectives import Ranks
 
-Mask = NDArray[np.bool_]
+
+@dataclass(frozen=True, eq=False)
+class Share(System):
+    """The rank's own particles in the whole periodic box, with their ascending tags as ids."""
+
+    ranks: Ranks = field(default_factory=Ranks)
+
+    @classmethod
+    def of(cls, system: System, ranks: Ranks) -> "Share":
+        return cls(**vars(system), ranks=ranks)
 
 
-@dataclass(frozen=True)
-class Share:
-    """
-    particles: The rank's own particles in the whole periodic box, with ascending tags as ids.
-    query_points: The points of all ranks to evaluate in place of the centres, if any.
-    """
-
-    particles: System
-    centers: Mask
-    candidates: Mask
-    query_points: Floats | None = None
-
-    @property
-    def tags(self) -> Ints:
-        return np.asarray(self.particles.ids)
+def ranks_holding(system: System) -> Ranks:
+    return system.ranks if isinstance(system, Share) else Ranks()

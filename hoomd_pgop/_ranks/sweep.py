@@ -8,86 +8,112 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arrays import Floats, Ints
-from .._core import MAX_NEIGHBORS
-from .._neighbors.rules import Rule
-from .._system import Lattice, System
+from .._system import Lattice, Selection
 from .collectives import Ranks
 from .halo import Domain
-from .share import Mask, Share
+from .share import ranks_holding
 
-# The first halo is as wide as a ball that holds this many particles at the mean density. That is
-# about as far as Voronoi cells reach in a dense liquid; RAD and SANN reach less far.
-_FIRST_POPULATION = 60
+Mask = NDArray[np.bool_]
 _GROWTH = 2
 
 
 @dataclass(frozen=True)
+class Reach:
+    """The first halo's width: `start`, plus a ball that holds `population` at the mean density.
+
+    limit: It is no wider than this.
+    centers_matter: A centre shapes the rows of others even if it may not be a neighbour.
+    """
+
+    population: float
+    start: float = 0.0
+    limit: float = np.inf
+    centers_matter: bool = False
+
+    def width(self, lattice: Lattice, num_particles: int) -> float:
+        volume = self.population * lattice.volume / max(num_particles, 1)
+        unit_ball = np.pi if lattice.dimensions == 2 else 4 * np.pi / 3
+        return min(self.limit, self.start + (volume / unit_ball) ** (1 / lattice.dimensions))
+
+
+@dataclass(frozen=True)
 class Patch:
-    """Points that await their shells, in a system that holds what is known around them.
+    """Points that await their rows, in a system that holds what is known around them.
 
     pending: Which of the rank's points they are.
     depth: The radius around each within which no particle is missing.
     """
 
-    system: System
-    query_points: Floats | None
-    centers: Ints | None
-    candidates: Mask
+    selection: Selection
     pending: Ints
     depth: Floats
 
-    def settled(self, reach: Floats) -> Mask:
-        """Return which rows are final. Rows beyond the pending points never are."""
-        depth = np.pad(self.depth, (0, len(reach) - len(self.depth)), constant_values=-1)
-        return reach <= depth
+    def settled(self, reach: Floats, first: int = 0) -> Mask:
+        """Return which rows, from `first` on, are final. Those beyond the pending never are."""
+        depth = self.depth[first : first + len(reach)]
+        depth = np.pad(depth, (0, len(reach) - len(depth)), constant_values=-1)
+        return ~(reach > depth)  # a ready-made list's reach is NaN
 
 
 class Sweep:
-    """The points that one rank evaluates. Construction and `run` are collective."""
+    """The points that one rank evaluates, `own`. Construction and `run` are collective."""
 
-    def __init__(self, rule: Rule, share: Share, ranks: Ranks) -> None:
-        system = share.particles
+    def __init__(self, reach: Reach, selection: Selection) -> None:
+        self.selection = self.own = selection
+        self.ranks = ranks = ranks_holding(selection.system)
+        if ranks.size == 1:
+            return
+        system, queries = selection.system, selection.query_points
         lattice = Lattice(system.cell, system.dimensions)
-        if share.query_points is None:
-            self._wanted = np.flatnonzero(share.centers)
-            self.ids, self.points = share.tags[self._wanted], system.points[self._wanted]
-            points = system.points
-        else:
-            self.ids = _nearest_to_this_rank(share.query_points, system.points, lattice, ranks)
-            self.points = share.query_points[self.ids]
-            self._wanted = len(system) + np.arange(len(self.ids))
-            points = np.concatenate([system.points, self.points])
+        points, self._wanted = system.points, selection.rows()
+        if queries is not None:
+            rows = _nearest_to_this_rank(queries, points, lattice, ranks)
+            self.own = replace(selection, centers=rows)
+            self._wanted = len(system) + np.arange(len(rows))
+            points = np.concatenate([points, queries[rows]])
 
         def padded(values: Any) -> NDArray[Any]:
             return np.pad(values, (0, len(points) - len(system)))
 
-        self._share, self._ranks = share, ranks
-        self._candidates, self._tags = padded(share.candidates), padded(share.tags)
+        def mask_of(rows: Ints | None) -> Mask:
+            mask = np.full(len(system), rows is None)
+            mask[slice(0) if rows is None else rows] = True
+            return padded(mask)
+
+        self._candidates, self._tags = mask_of(selection.candidates), padded(system.ids)
         self._typeid = None if system.typeid is None else padded(system.typeid)
-        # A centre shapes the Voronoi cells around it even if it may not be a neighbour.
-        self._centers_matter = rule.method == "voronoi"
-        offered = padded(share.candidates | (share.centers & self._centers_matter))
-        self._domain = Domain(ranks, lattice, points, offered)
-        self._num_offered = int(ranks.count(offered.sum()))
-        self._offered = offered
-        self._first_width = _first_width(rule, lattice, self._num_offered)
+        self._centers_matter = reach.centers_matter
+        self._offered = self._candidates | (mask_of(selection.centers) & reach.centers_matter)
+        self._domain = Domain(ranks, lattice, points, self._offered)
+        self._num_offered = int(ranks.count(self._offered.sum()))
+        self._first_width = reach.width(lattice, self._num_offered)
+
+    @property
+    def ids(self) -> Ints:
+        """The tag of each of this rank's points, or the number of its query point."""
+        rows = self.own.rows().astype(np.int64)
+        return np.asarray(self.own.system.ids)[rows] if self.own.query_points is None else rows
 
     def run(self, visit: Callable[[Patch], Mask]) -> None:
-        """Call `visit`, which returns the rows that it settled, until none is pending."""
-        pending, width = np.arange(len(self.ids)), self._first_width
+        """Call `visit`, which returns the rows that it settled, at least once and until all are."""
+        pending = np.arange(len(self.own))
+        if self.ranks.size == 1:
+            visit(Patch(self.selection, pending, np.full(len(pending), np.inf)))
+            return
+        width, first = self._first_width, True
         # This ends: a halo that spans the box is complete to any depth.
-        while self._ranks.any(len(pending) > 0):
+        while first or self.ranks.any(len(pending) > 0):
             patch = self._patch(pending, width)
-            with self._ranks.failing_together():
-                if len(pending):
+            with self.ranks.failing_together():
+                if first or len(pending):
                     pending = pending[~visit(patch)[: len(pending)]]
-            width *= _GROWTH
+            width, first = width * _GROWTH, False
 
     def _patch(self, pending: Ints, width: float) -> Patch:
         wanted = self._wanted[pending]
         halo = self._domain.halo(wanted, width)
         system = replace(
-            self._share.particles,
+            self.selection.system,
             points=halo.points,
             periodic=halo.periodic,
             typeid=None if self._typeid is None else halo.carry(self._typeid),
@@ -97,22 +123,13 @@ class Sweep:
         depth = self._domain.depth(halo, wanted)
         if self._num_offered == 0:
             depth[:] = np.inf
-        if self._share.query_points is not None:
-            return Patch(system, halo.points[rows], None, candidates, pending, depth)
+        if self.selection.query_points is not None:
+            return Patch(Selection.of(system, halo.points[rows], None, candidates), pending, depth)
         if self._centers_matter:
             bystanders = halo.carry(self._offered) & ~candidates
             bystanders[rows] = False
             rows = np.concatenate([rows, np.flatnonzero(bystanders)])
-        return Patch(system, None, rows, candidates, pending, depth)
-
-
-def _first_width(rule: Rule, lattice: Lattice, num_particles: int) -> float:
-    # A ball that is far too large is refused on a halo that holds the limit, before more is sent.
-    is_ball = rule.method == "ball"
-    population = 2 * MAX_NEIGHBORS if is_ball else _FIRST_POPULATION + 1.5 * rule.count
-    volume = population * lattice.volume / max(num_particles, 1)
-    unit_ball = np.pi if lattice.dimensions == 2 else 4 * np.pi / 3
-    return min(rule.r_max, rule.r_min + (volume / unit_ball) ** (1 / lattice.dimensions))
+        return Patch(Selection.of(system, None, rows, candidates), pending, depth)
 
 
 def _nearest_to_this_rank(queries: Floats, own: Floats, lattice: Lattice, ranks: Ranks) -> Ints:

@@ -1,18 +1,43 @@
-"""Clusters that cross ranks. Each rank finds its pieces; only the links between them are shared."""
+"""Clusters of points. Each rank finds its pieces; only the links between them are shared."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from .._base.arrays import Ints
+from .. import _core
+from .._base.arrays import Floats, Ints
 from .._ranks.collectives import Ranks
 from .._ranks.halo import Domain
 from .._system import Lattice, System
-from . import find_clusters
+
+# Past the first shell of a hot crystal, and short of the second shell of a close-packed one.
+CUTOFF_PER_SPACING = 1.4
+
+
+def cluster_cutoff(spacing: Floats, ranks: Ranks) -> float:
+    """From the shortest bond of each point. Collective."""
+    total, count = ranks.sum([spacing.sum(dtype=np.float64), len(spacing)])
+    return CUTOFF_PER_SPACING * float(total / count) if count else 0.0
+
+
+def find_clusters(system: System, cutoff: float) -> Ints:
+    """The cluster of each particle, numbered from the largest down and then by lowest row."""
+    roots = _core.CellList(system, system.points, None).cluster_roots(cutoff, len(system))
+    return number_by_size(roots)
+
+
+def number_by_size(keys: Ints) -> Ints:
+    """Number clusters from the largest down, and equal ones by their first row."""
+    _, first, cluster, sizes = np.unique(
+        keys, return_index=True, return_inverse=True, return_counts=True
+    )
+    return np.argsort(np.lexsort((first, -sizes))).astype(np.int32)[cluster]
 
 
 def join_clusters(own: System, cutoff: float, ranks: Ranks) -> tuple[Ints, int]:
     """Return a key for each point, equal within a cluster, and the largest size. Collective."""
+    if not ranks.any(len(own) > 0):
+        return np.empty(0, np.int64), 0
     if ranks.size == 1:
         keys = find_clusters(own, cutoff)
         return keys, int((keys == 0).sum())

@@ -11,12 +11,16 @@ from .system import System
 
 @dataclass(frozen=True)
 class Selection:
-    """The points that get a row of results, and the particles that may be their neighbours."""
+    """The points that get a row of results, and the particles that may be their neighbours.
+
+    neighbors: A rule or a ready-made list that replaces the calculator's own for this call.
+    """
 
     system: System
     query_points: Floats | None
     centers: Ints | None
     candidates: Ints | None
+    neighbors: object = None
 
     @classmethod
     def of(cls, system: System, query_points: Any, centers: Any, candidates: Any) -> "Selection":
@@ -39,6 +43,11 @@ class Selection:
     def points(self) -> Floats:
         """The array that `rows` refers to."""
         return self.system.points if self.query_points is None else self.query_points
+
+    def centers_among(self, mask: Any) -> System:
+        """A copy, on the host, of the points of these rows."""
+        system, points = self.system, np.asarray(self.points())[self.rows()[mask]]
+        return System(system.cell, points, system.periodic, system.dimensions)
 
     def name_of(self, row: Any) -> str:
         return (

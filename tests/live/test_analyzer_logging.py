@@ -231,11 +231,11 @@ def test_query_points_are_not_logged_as_particles(lj_simulation, tmp_path):
 
 
 def test_clusters_are_found_only_when_asked_for(lj_simulation, tmp_path, monkeypatch):
-    from hoomd_pgop._ranks import evaluation
+    from hoomd_pgop import _summaries
 
-    calls, join_clusters = [], evaluation.join_clusters
+    calls, join_clusters = [], _summaries.join_clusters
     monkeypatch.setattr(
-        evaluation, "join_clusters", lambda *args: calls.append(1) or join_clusters(*args)
+        _summaries, "join_clusters", lambda *args: calls.append(1) or join_clusters(*args)
     )
     analyzer = Analyzer(10, PGOP("Oh"))
     simulation = lj_simulation()

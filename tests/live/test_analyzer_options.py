@@ -145,12 +145,13 @@ def test_a_fault_in_a_filter_is_not_hidden(rock_salt):
         _ = analyzer.mean
 
 
-def test_centers_of_rigid_bodies(fcc, make_simulation):
+@pytest.mark.parametrize("first_bead", [(0.3, 0, 0), (0, 0, 0)])
+def test_centers_of_rigid_bodies(fcc, make_simulation, first_bead):
     simulation = make_simulation(*fcc(density=0.3), types=("body", "bead"))
     rigid = hoomd.md.constrain.Rigid()
     rigid.body["body"] = {
         "constituent_types": ["bead", "bead"],
-        "positions": [(0.3, 0, 0), (0, 0.2, 0.1)],
+        "positions": [first_bead, (0, 0.2, 0.1)],
         "orientations": [(1, 0, 0, 0)] * 2,
     }
     rigid.create_bodies(simulation.state)
@@ -162,6 +163,9 @@ def test_centers_of_rigid_bodies(fcc, make_simulation):
     assert simulation.state.N_particles == 3 * 108
     assert_array_equal(analyzer.num_neighbors, np.full(108, 12))
     assert analyzer.particle_order.min() > 0.9999
+    if not any(first_bead):
+        with pytest.raises(ValueError, match=r"same position.*hoomd\.filter\.Rigid"):
+            _ = started(simulation, PGOP("Oh")).mean
 
 
 def test_query_points_find_the_holes_of_a_lattice(rock_salt):

@@ -13,8 +13,8 @@ from numpy.testing import assert_allclose, assert_array_equal, assert_equal
 from on_every_rank import WORLD, fcc_fractions, raises, run_checks
 
 from hoomd_pgop import PGOP, Analyzer, Capture, EventDetector, read
+from hoomd_pgop._live.partition import of_simulation
 from hoomd_pgop._ranks.collectives import Ranks
-from hoomd_pgop._ranks.communicator import of_simulation
 
 PARTICLES = "particles/hoomd_pgop/Analyzer/"
 

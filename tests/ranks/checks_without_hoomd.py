@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from on_every_rank import WORLD, fcc_fractions, raises, run_checks
 
 from hoomd_pgop import PGOP
-from hoomd_pgop._calculators.evaluation import Evaluation
+from hoomd_pgop._calculators.calculator import evaluation_of
 from hoomd_pgop._neighbors.rules import as_rule
 from hoomd_pgop._ranks.collectives import Ranks
 from hoomd_pgop._ranks.communicator import launched_world
@@ -17,7 +17,7 @@ from hoomd_pgop._ranks.share import Share
 from hoomd_pgop._ranks.sweep import Sweep
 from hoomd_pgop._summaries import find_clusters, number_by_size
 from hoomd_pgop._summaries.clusters import join_clusters
-from hoomd_pgop._system import Lattice, System, cell_from_box
+from hoomd_pgop._system import Lattice, Selection, System, cell_from_box
 
 RULES = ["rad", "sann", "voronoi", {"r_max": 1.45}, {"num_neighbors": 14}]
 UNTURNED = (1, 0, 0, 0)
@@ -54,8 +54,11 @@ def own_part(frame, mine):
 
 def evaluate(pgop, frame, owners=None, centers=None, candidates=None, query_points=None):
     mine = (slabs(frame) if owners is None else owners) == WORLD.rank
-    masks = (np.ones(mine.sum(), bool) if m is None else m[mine] for m in (centers, candidates))
-    return Evaluation(pgop, Share(own_part(frame, mine), *masks, query_points), Ranks(WORLD))
+    centers, candidates = (None if mask is None else mask[mine] for mask in (centers, candidates))
+    share = Share.of(own_part(frame, mine), Ranks(WORLD))
+    return evaluation_of(
+        pgop, share, centers=centers, candidates=candidates, query_points=query_points
+    )
 
 
 def assert_as_serial(frame, settings, owners=None, tolerance=0, **selection):
@@ -201,26 +204,26 @@ def check_halos_widen_across_a_void():
     frame = frame_of([25.6, 4.8, 4.8, 0, 0, 0], np.vstack([dense, [[0.02, 0.1, 0.2]]]))
     for rule in ("sann", "voronoi", {"num_neighbors": 12}):
         serial = assert_as_serial(frame, {"groups": "Ci", "neighbors": rule})
-        assert serial._result.reach[-1] > 4.7  # the first halo is 3.9 wide at most
+        assert serial._result.columns.reach[-1] > 4.7  # the first halo is 3.9 wide at most
 
 
 def check_a_film_under_a_tall_vacuum():
     film = fcc_fractions((10, 2, 2), noise=0.04) * [1, 1, 0.04]
     frame = frame_of([16, 3.2, 80, 0, 0, 0], film)
     serial = assert_as_serial(frame, {"groups": "Ci", "neighbors": "voronoi"})
-    assert serial._result.reach.max() > 75  # a ball this wide holds 100,000 periodic images
+    assert serial._result.columns.reach.max() > 75  # a ball this wide holds 100,000 periodic images
 
 
 def check_no_rank_holds_all_positions():
     frame, held = warm_crystal(cells=(24, 2, 2)), []
     mine = slabs(frame) == WORLD.rank
-    everyone = np.ones(mine.sum(), bool)
 
     def visit(patch):
-        held.append(len(patch.system))
+        held.append(len(patch.selection.system))
         return np.ones(len(patch.pending), bool)
 
-    Sweep(as_rule("rad"), Share(own_part(frame, mine), everyone, everyone), Ranks(WORLD)).run(visit)
+    share = Share.of(own_part(frame, mine), Ranks(WORLD))
+    Sweep(as_rule("rad").reach, Selection(share, None, None, None)).run(visit)
     assert mine.sum() <= held[0] < mine.sum() + 0.2 * len(frame)
 
 

@@ -1,6 +1,8 @@
 """Runs the checks beside this file on 1, 2 and 4 real ranks."""
 
+import os
 import re
+import subprocess
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -60,6 +62,19 @@ def test_a_script_that_never_mentions_mpi4py(mpirun):
     finished = mpirun(2, "-c", RUN_WITH_AN_ANALYZER)
     assert finished.returncode == 0, finished.stdout
     assert finished.stdout.count("skipped 0") == 2
+
+
+@pytest.mark.parametrize("launched", [1, 4])
+def test_copies_that_do_not_know_of_each_other_are_warned(launched):
+    """HOOMD sees one rank where the launcher says four, as in a build without MPI."""
+    pytest.importorskip("hoomd", reason="HOOMD-blue is not installed")
+    script = f"import hoomd, os; os.environ['PMI_SIZE'] = '{launched}'" + RUN_WITH_AN_ANALYZER
+    inherited = {k: v for k, v in os.environ.items() if not k.startswith(("OMPI_", "PMIX_"))}
+    run = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, env=inherited
+    )
+    assert "skipped 0" in run.stdout
+    assert run.stderr.count("each runs a whole simulation of its own") == (launched > 1)
 
 
 @pytest.mark.usefixtures("hoomd_with_mpi")

@@ -1,33 +1,29 @@
 """The calculator that saved frames and live runs share."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ... import _summaries
-from ..._base.arrays import Floats, Ints, on_device, positive_number, positive_numbers
-from ..._base.threads import thread_count
-from ..._base.versions import check_version
-from ..._core import MAX_NEIGHBORS
-from ..._neighbors import find_shells
+from ..._base.arrays import Floats, Ints, positive_number, positive_numbers
+from ..._base.versions import check_state
 from ..._neighbors.rules import as_rule, is_neighbor_list
-from ..._neighbors.shells import Shells, too_many_neighbors
+from ..._ranks.collectives import Ranks
 from ..._symmetry.operators import Operators
 from ..._system import Selection, as_system
-from .cpu import bond_widths, evaluate_into, given_shells, widths_for
+from ..calculator import Calculator
+from ..evaluation import Evaluation
+from . import cpu
 from .gpu import evaluate as gpu
-from .gpu.result import on_host
 from .gpu.runtime import backend
-from .result import Result
+from .method import PgopMethod
 from .settings import Settings, Sigma
 
-_SIGMA_PER_MEDIAN_BOND = 0.07
-_PICKLE_FORMAT = 1
+_STATE_VERSION = 1
 
 
-class PGOP:
+class PGOP(Calculator):
     """How closely each point's neighbourhood has a given symmetry, from 0 to 1.
 
     Args:
@@ -53,6 +49,11 @@ class PGOP:
     """
 
     __module__ = "hoomd_pgop"
+    _method: PgopMethod
+    _RESULTS = (
+        "mean", "fractions", "largest_cluster", "num_skipped", "num_incomplete", "particle_order",
+        "orientations", "num_neighbors", "labels", "cluster_ids", "operator_overlaps",
+    )  # fmt: skip
 
     def __init__(
         self,
@@ -70,7 +71,7 @@ class PGOP:
         per_operator: bool = False,
         device: str = "cpu",
     ) -> None:
-        self._settings = Settings.checked(
+        settings = Settings.checked(
             groups=groups,
             sigma=sigma,
             kappa=kappa,
@@ -84,9 +85,9 @@ class PGOP:
             per_operator=per_operator,
             device=device,
         )
-        self._latest: Result | None = None
+        self._method = PgopMethod(settings)
         if device == "gpu":
-            gpu.require_support(self._settings.neighbors)
+            gpu.require_support(settings.neighbors)
             backend()
 
     def compute(
@@ -109,28 +110,9 @@ class PGOP:
             candidates: The particles that may be neighbours, as indices or a mask.
         """
         selection = Selection.of(as_system(system), query_points, centers, candidates)
-        if self.device == "gpu":
-            self._latest = self._compute_on_gpu(selection, neighbors)
-            return self
-        if on_device(selection.system.points) or on_device(selection.query_points):
-            raise TypeError('these points are on a GPU: use device="gpu", or copy them to the host')
-        chunks: Iterable[Shells] = self._shells(selection, neighbors)
-        if self._awaits_width():
-            # Voronoi cells are too dear to find twice; other shells are too many to keep.
-            again = self._settings.neighbors.method != "voronoi" or neighbors is not None
-            chunks = chunks if again else list(chunks)
-            self._choose_width(chunks)
-            chunks = self._shells(selection, neighbors) if again else chunks
-        sigma = widths_for(self._settings, selection.system)
-
-        result, first = Result(self._settings, len(selection)), 0
-        for shells in chunks:
-            for point in np.flatnonzero(shells.counts > MAX_NEIGHBORS):
-                raise too_many_neighbors(selection.name_of(selection.rows()[first + point]))
-            widths = bond_widths(sigma, shells.particles, selection.system)
-            evaluate_into(result, first, shells, widths)
-            first += len(shells.counts)
-        self._latest = result.seal(selection)
+        if neighbors is not None and not is_neighbor_list(neighbors):
+            neighbors = as_rule(neighbors)
+        self._evaluate(replace(selection, neighbors=neighbors))
         return self
 
     def compute_bonds(
@@ -145,12 +127,12 @@ class PGOP:
             weights: One for each bond.
         """
         settings = self._settings
-        shells = given_shells(vectors, counts, weights, settings.kappa is not None)
+        shells = cpu.given_shells(vectors, counts, weights, settings.kappa is not None)
         if settings.weighted and weights is None:
             raise ValueError("weighted=True, so compute_bonds needs weights")
         if sigma is None:
-            if self._awaits_width():
-                self._choose_width([shells])
+            if self._method.unsettled:
+                self._method.adopt_width(shells.lengths(), Ranks())
             sigma = self._settings.sigma
         elif settings.kappa is not None:
             raise ValueError("this calculator has kappa, so it takes no sigma")
@@ -166,56 +148,18 @@ class PGOP:
             raise ValueError(
                 f"sigma has {len(sigma)} widths, but there are {len(shells.vectors)} bonds"
             )
-        if self.device == "gpu":
-            self._latest = gpu.evaluate_bonds(self._settings, shells, sigma)
-            return self
-        result = Result(self._settings, len(shells.counts))
-        evaluate_into(result, 0, shells, sigma)
-        self._latest = result.seal(None)
+        evaluate = gpu.evaluate_bonds if self.device == "gpu" else cpu.evaluate_bonds
+        self._latest = Evaluation(self._method, evaluate(self._settings, shells, sigma))
         return self
 
-    def _compute_on_gpu(self, selection: Selection, neighbors: Any) -> Result:
-        rule = gpu.require_support(self._rule_or_list(neighbors))
-        selection = gpu.to_device(selection)
-        if self._awaits_width():
-            self._choose_width(self._shells(on_host(selection), neighbors))
-        return gpu.evaluate_frame(self._settings, selection, rule)
-
-    def _rule_or_list(self, neighbors: Any) -> object:
-        if neighbors is None:
-            return self._settings.neighbors
-        return neighbors if is_neighbor_list(neighbors) else as_rule(neighbors)
-
-    def _shells(self, selection: Selection, neighbors: Any = None) -> Iterator[Shells]:
-        threads = thread_count(self._settings.threads)
-        return find_shells(
-            selection, self._rule_or_list(neighbors), self._settings.weighted, threads
-        )
-
-    def _awaits_width(self) -> bool:
-        return self._settings.sigma is None and self._settings.kappa is None
-
-    def _choose_width(self, chunks: Iterable[Shells]) -> None:
-        lengths = np.concatenate(
-            [np.empty(0, np.float32), *(shells.lengths() for shells in chunks)]
-        )
-        if len(lengths):
-            self._adopt_median_bond(float(np.median(lengths, overwrite_input=True)))
-
-    def _adopt_median_bond(self, length: float) -> None:
-        sigma = _SIGMA_PER_MEDIAN_BOND * positive_number(length, "the median bond length")
-        self._settings = replace(self._settings, sigma=sigma)
-
     @property
-    def _result(self) -> Result:
-        if self._latest is None:
-            raise AttributeError("there is no result yet: call compute() or compute_bonds() first")
-        return self._latest
+    def _settings(self) -> Settings:
+        return self._method.settings
 
     @property
     def groups(self) -> tuple[str, ...]:
         """The names of the groups, in the order of the results' columns."""
-        return tuple(operators.name for operators in self._settings.operators)
+        return self._method.label_names
 
     @property
     def sigma(self) -> Sigma | None:
@@ -255,12 +199,12 @@ class PGOP:
     @property
     def particle_order(self) -> Floats:
         """(N, groups): the values. NaN for a point with no neighbours."""
-        return self._result.order
+        return self._result.rows("order")
 
     @property
     def orientations(self) -> Floats:
         """(N, groups, 4): quaternions (w, x, y, z) that turn the group's frame into the box's."""
-        return self._result.orientations
+        return self._result.rows("orientations")
 
     @property
     def mean(self) -> Floats:
@@ -270,7 +214,7 @@ class PGOP:
     @property
     def num_neighbors(self) -> Ints:
         """(N,): the bonds of each point."""
-        return self._result.counts
+        return self._result.rows("counts")
 
     @property
     def num_skipped(self) -> int:
@@ -285,7 +229,7 @@ class PGOP:
     @property
     def labels(self) -> Ints:
         """(N,): the column of the best group if it is above the threshold, else -1."""
-        return self._result.labels
+        return self._result.rows("labels")
 
     @property
     def fractions(self) -> Floats:
@@ -300,11 +244,11 @@ class PGOP:
     @property
     def largest_cluster(self) -> int:
         """The number of points in the largest cluster."""
-        return int((self._result.cluster_ids == 0).sum())
+        return self._result.largest_cluster
 
     def nth_highest(self, n: int) -> Floats:
         """(groups,): the n-th highest value, from n = 1; NaN if there are fewer values."""
-        return _summaries.nth_highest(self._result.order, n)
+        return self._result.nth_highest(n)
 
     @property
     def operator_names(self) -> tuple[tuple[str, ...], ...]:
@@ -319,19 +263,20 @@ class PGOP:
     @property
     def operator_overlaps(self) -> tuple[Floats, ...]:
         """For each group, (N, operators): each one's overlap at the reported orientation."""
-        if self._result.overlaps is None:
+        result, settings = self._result, self._settings
+        if not settings.per_operator:
             raise AttributeError("operator_overlaps needs PGOP(..., per_operator=True)")
-        return tuple(self._result.overlaps[:, at] for at in self._settings.overlap_slices)
+        return result.rows("overlaps", lambda a: tuple(a[:, at] for at in settings.overlap_slices))
 
     def __repr__(self) -> str:
         width = f"sigma={self.sigma!r}" if self.kappa is None else f"kappa={self.kappa}"
         return f"PGOP({list(self.groups)}, {width}, neighbors={self.neighbors!r})"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"format": _PICKLE_FORMAT, "settings": self.settings}
+        return {"version": _STATE_VERSION, "settings": self.settings}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        check_version("This PGOP", state["format"], _PICKLE_FORMAT)
+        check_state("This PGOP", state, _STATE_VERSION)
         # A stored calculator opens on a machine without a GPU too.
         PGOP.__init__(self, **{**state["settings"], "device": "cpu"})
-        self._settings = replace(self._settings, device=state["settings"]["device"])
+        self._method = PgopMethod(replace(self._settings, device=state["settings"]["device"]))

@@ -1,7 +1,7 @@
-"""From bonds to values: checks the bonds and hands them to the kernel."""
+"""The CPU back end: checks the bonds and hands them to the kernel."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,11 @@ from ... import _core
 from ..._base.arrays import Floats, Ints, finite_vectors, real_array, run_starts
 from ..._base.threads import thread_count
 from ..._neighbors.shells import Shells, shells_of_bonds, too_many_neighbors
-from ..._system import System
-from .result import Result
+from ..._system import Selection, System
+from .result import HostResult, Result
 from .search.effort import TIER_EDGES
 from .search.plans import Mode, plan_for
-from .settings import Settings, particle_widths
+from .settings import Settings
 
 _LONGEST_BOND = 1e30
 
@@ -59,16 +59,10 @@ def given_shells(vectors: Any, counts: Any, weights: Any, directions_only: bool)
     return shells_of_bonds(vectors, counts.astype(np.int32), np.arange(len(vectors)), weights)
 
 
-def widths_for(settings: Settings, system: System) -> float | Floats | None:
-    """One width, one for each particle, or None with kappa."""
-    sigma = settings.sigma
-    return particle_widths(sigma, system) if isinstance(sigma, dict | np.ndarray) else sigma
-
-
 def bond_widths(
     sigma: float | Floats | None, particles: Ints, system: System
 ) -> float | Floats | None:
-    """From `widths_for`, the widths of the bonds that end at these particles."""
+    """From the particles' widths, those of the bonds that end at these particles."""
     if not isinstance(sigma, np.ndarray):
         return sigma
     widths = sigma[particles]
@@ -92,11 +86,37 @@ def relative_weights(shells: Shells) -> tuple[Floats | None, Ints]:
     return weights / np.repeat(np.where(largest > 0, largest, 1), counts), counts * (largest > 0)
 
 
-def evaluate_into(result: Result, first: int, shells: Shells, sigma: float | Floats | None) -> None:
+def evaluate_frame(
+    settings: Settings,
+    selection: Selection,
+    sigma: float | Floats | None,
+    chunks: Iterable[Shells],
+    threads: int,
+) -> Result:
+    result, first = HostResult(settings, len(selection)), 0
+    for shells in chunks:
+        for point in np.flatnonzero(shells.counts > _core.MAX_NEIGHBORS):
+            raise too_many_neighbors(selection.name_of(selection.rows()[first + point]))
+        _fill(
+            result, first, shells, bond_widths(sigma, shells.particles, selection.system), threads
+        )
+        first += len(shells.counts)
+    return result
+
+
+def evaluate_bonds(settings: Settings, shells: Shells, sigma: float | Floats | None) -> Result:
+    result = HostResult(settings, len(shells.counts))
+    _fill(result, 0, shells, sigma, thread_count(settings.threads))
+    return result
+
+
+def _fill(
+    result: Result, first: int, shells: Shells, sigma: float | Floats | None, threads: int
+) -> None:
     """Fills the rows from `first` on. `sigma` is one width, one a bond, or None with kappa."""
     settings, rows = result.settings, slice(first, first + len(shells.counts))
     result.counts[rows], result.reach[rows] = shells.counts, shells.reach
-    result.shortest_bond[rows] = shells.shortest
+    result.spacing[rows] = shells.shortest
     result.num_incomplete += shells.num_incomplete
     weights, counts = relative_weights(shells)
     widths = sigma if isinstance(sigma, np.ndarray) else None
@@ -114,5 +134,5 @@ def evaluate_into(result: Result, first: int, shells: Shells, sigma: float | Flo
         result.orientations[rows],
         None if result.overlaps is None else result.overlaps[rows],
         simd_target(),
-        thread_count(settings.threads),
+        threads,
     )

@@ -19,7 +19,6 @@ from ..._base.arrays import (
 from ..._neighbors.rules import Rule, as_rule
 from ..._symmetry.groups import as_operators
 from ..._symmetry.operators import Operators
-from ..._system import System
 
 Sigma = float | dict[str, float] | Floats
 
@@ -96,19 +95,6 @@ class Settings:
             "neighbors": self.neighbors.describe(),
             "orientation": self.orientation and list(self.orientation),
         }
-
-
-def particle_widths(sigma: dict[str, float] | Floats, system: System) -> Floats:
-    """One width for each particle; NaN where its type has none."""
-    if not isinstance(sigma, dict) and len(sigma) == len(system):
-        return sigma
-    if isinstance(sigma, dict):
-        if system.typeid is None or system.types is None:
-            raise ValueError("sigma is given by type, but this system has no types")
-        return np.array([sigma.get(name, np.nan) for name in system.types])[system.typeid]
-    if system.typeid is not None and system.types is not None and len(sigma) == len(system.types):
-        return sigma[system.typeid]
-    raise ValueError(f"sigma has {len(sigma)} widths, but there are {len(system)} particles")
 
 
 def _spelled_out(operators: Operators) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...._base.arrays import Floats, Ints
 from ...._neighbors.shells import Shells
-from ..cpu import evaluate_into
+from ..cpu import evaluate_bonds
 from ..result import Result
 
 _SAMPLE = 64
@@ -29,9 +29,7 @@ def check_first_call(result: Result, kind: object, sample_of: Callable[[Ints], S
     shells, sigma = sample_of(rows)
 
     def on_cpu(orientation: tuple[float, ...] | None) -> Floats:
-        reference = Result(replace(settings, orientation=orientation), len(rows))
-        evaluate_into(reference, 0, shells, sigma)
-        return reference.order
+        return evaluate_bonds(replace(settings, orientation=orientation), shells, sigma).order
 
     for i in np.flatnonzero(result.counts[rows] != shells.counts):
         raise _disagreement(rows[i], "neighbours", result.counts[rows[i]], shells.counts[i])

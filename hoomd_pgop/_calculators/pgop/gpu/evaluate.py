@@ -10,7 +10,7 @@ from ...._neighbors.cell_list import cell_list_shells, shell_error
 from ...._neighbors.rules import Rule
 from ...._neighbors.shells import Shells, shells_of_bonds
 from ...._system import Selection
-from ..cpu import bond_widths, plans_by_tier, relative_weights, widths_for
+from ..cpu import bond_widths, plans_by_tier, relative_weights
 from ..search.effort import TIER_EDGES
 from ..settings import Settings
 from .check import Sample, check_first_call
@@ -45,11 +45,13 @@ def to_device(selection: Selection) -> Selection:
     return replace(selection, system=replace(selection.system, points=points), query_points=queries)
 
 
-def evaluate_frame(settings: Settings, selection: Selection, rule: Rule) -> DeviceResult:
+def evaluate_frame(
+    settings: Settings, selection: Selection, sigma: float | Floats | None, rule: Rule
+) -> DeviceResult:
     """`selection` comes from `to_device`."""
     if settings.weighted:
         raise ValueError('weighted=True needs Voronoi or listed neighbours, and so device="cpu"')
-    system, sigma = selection.system, widths_for(settings, selection.system)
+    system = selection.system
     points: Any = system.points
     queries: Any = selection.query_points
     widths = sigma if isinstance(sigma, np.ndarray) else None

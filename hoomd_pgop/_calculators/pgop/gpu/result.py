@@ -1,14 +1,13 @@
 """Results that stay on the device: the sums come back at once, each array when it is read."""
 
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ...._base.arrays import Floats, Ints, read_only
+from ...._base.arrays import read_only
 from ...._summaries import Tally
-from ...._system import Selection, System
+from ...._system import Selection
 from ..result import Result
 from ..settings import Settings
 from .runtime import backend, using
@@ -17,49 +16,28 @@ from .runtime import backend, using
 class DeviceResult(Result):
     def __init__(self, settings: Settings, size: int, selection: Selection | None) -> None:
         super().__init__(settings, size)
-        self._selection, self._device = selection, backend().current_device()
+        self.selection, self._device = selection, backend().current_device()
         self.values = backend().Values(size, len(settings.groups), settings.overlap_columns)
 
     def _download(self, name: str, *shape: int) -> Any:
         with using(self._device):
             return read_only(getattr(self.values, name)().reshape(self.size, *shape))
 
-    @cached_property
-    def tally(self) -> Tally:
-        groups, threshold = range(len(self.settings.groups)), self.settings.threshold
+    def tally(self, num_labels: int) -> Tally:
+        groups, threshold = range(num_labels), self.settings.threshold
         with using(self._device):
             rows = [self.values.tally(group, threshold) for group in groups]
         return Tally(*map(np.array, zip(*rows, strict=True)))
 
-    @cached_property
-    def order(self) -> Floats:
-        return self._download("order", len(self.settings.groups))
-
-    @cached_property
-    def orientations(self) -> Floats:
-        return self._download("orientations", len(self.settings.groups), 4)
-
-    @cached_property
-    def overlaps(self) -> Floats | None:
-        if not self.settings.per_operator:
-            return None
-        return self._download("overlaps", self.settings.overlap_columns)
-
-    @cached_property
-    def counts(self) -> Ints:
-        return self._download("counts")
-
-    @cached_property
-    def reach(self) -> Floats:
-        return self._download("reach")
-
-    @cached_property
-    def shortest_bond(self) -> Floats:
-        return self._download("shortest_bond")
-
-    @cached_property
-    def ordered(self) -> System | None:
-        return None if self._selection is None else self._ordered_in(on_host(self._selection))
+    def __getattr__(self, name: str) -> Any:
+        """Download a column when it is first read."""
+        if name not in ("order", "orientations", "overlaps", "counts", "reach", "spacing"):
+            raise AttributeError(name)
+        groups, operators = len(self.settings.groups), self.settings.overlap_columns
+        shape = {"order": (groups,), "orientations": (groups, 4), "overlaps": (operators,)}
+        stored = "shortest_bond" if name == "spacing" else name
+        setattr(self, name, self._download(stored, *shape.get(name, ())))
+        return getattr(self, name)
 
 
 def on_host(selection: Selection) -> Selection:
