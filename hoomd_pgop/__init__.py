@@ -20,6 +20,7 @@ _HOME_OF = {
     "misorientation": "_symmetry.misorientation",
     "Event": "_events",
     "EventDetector": "_events",
+    "follow_nucleus": "_nucleus",
     "Frame": "_files",
     "read": "_files",
 }

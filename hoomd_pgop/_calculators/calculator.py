@@ -1,6 +1,6 @@
 """The base of the public calculators, which are thin: a method, and its latest evaluation."""
 
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar
 
 from .._system import Selection
 from .contract import Method
@@ -23,9 +23,6 @@ class Calculator:
         return self._latest
 
 
-_Kind = TypeVar("_Kind", bound=Calculator)
-
-
 def method_of(calculator: Calculator) -> Method:
     return calculator._method
 
@@ -44,7 +41,7 @@ def evaluation_of(calculator: Any, system: Any, **selection: Any) -> Evaluation:
     return found
 
 
-def showing(calculator: _Kind, evaluation: Evaluation) -> _Kind:
+def showing(calculator: Calculator, evaluation: Evaluation) -> Calculator:
     """A twin of the calculator whose results are those of this evaluation."""
     twin = object.__new__(type(calculator))
     vars(twin).update(vars(calculator), _latest=evaluation)

@@ -4,6 +4,7 @@ import math
 import weakref
 from collections.abc import Iterable
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
 import hoomd
@@ -32,6 +33,10 @@ class _Latest:
     timestep: int
     particles: LocalParticles | DeviceParticles
     evaluation: Evaluation
+
+
+def _result(name: str) -> property:
+    return property(lambda action: action._read(name), doc=f"The calculator's `{name}`.")
 
 
 class AnalyzerAction(hoomd.custom.Action):
@@ -100,50 +105,16 @@ class AnalyzerAction(hoomd.custom.Action):
     def act(self, timestep: int) -> None:
         self._current("act")
 
-    @property
-    def pgop(self) -> Any:
-        """The calculator."""
-        return self._pgop
+    pgop = property(attrgetter("_pgop"), doc="The calculator.")
+    centers = property(attrgetter("_centers"), doc="The filter for the evaluated particles.")
+    candidates = property(attrgetter("_candidates"), doc="The filter for their neighbours.")
+    query_points = property(attrgetter("_query_points"), doc="The fixed points, if any.")
 
-    @property
-    def centers(self) -> Any:
-        """The filter for the particles that are evaluated."""
-        return self._centers
-
-    @property
-    def candidates(self) -> Any:
-        """The filter for the particles that may be neighbours."""
-        return self._candidates
-
-    @property
-    def query_points(self) -> Floats | None:
-        """The fixed points that are evaluated instead of particles, if any."""
-        return self._query_points
-
-    @property
-    def mean(self) -> Floats:
-        """(groups,): the mean over the centres that have a value; NaN if none has."""
-        return self._read("mean")
-
-    @property
-    def fractions(self) -> Floats:
-        """(groups,): the share of the centres that has each label."""
-        return self._read("fractions")
-
-    @property
-    def largest_cluster(self) -> int:
-        """The number of centres in the largest ordered cluster."""
-        return self._read("largest_cluster")
-
-    @property
-    def num_skipped(self) -> int:
-        """The centres that have no value."""
-        return self._read("num_skipped")
-
-    @property
-    def num_incomplete(self) -> int:
-        """The centres whose shell did not close."""
-        return self._read("num_incomplete")
+    mean, fractions, labels = map(_result, ("mean", "fractions", "labels"))
+    particle_order, orientations = map(_result, ("particle_order", "orientations"))
+    cluster_ids, largest_cluster = map(_result, ("cluster_ids", "largest_cluster"))
+    num_skipped, num_incomplete = map(_result, ("num_skipped", "num_incomplete"))
+    num_neighbors, operator_overlaps = map(_result, ("num_neighbors", "operator_overlaps"))
 
     def nth_highest(self, n: int) -> Floats:
         """(groups,): the n-th highest value, from n = 1; NaN if there are fewer values."""
@@ -153,36 +124,6 @@ class AnalyzerAction(hoomd.custom.Action):
     def tags(self) -> Ints | None:
         """(N,): the tag of each row, or the number of its query point."""
         return self._current("tags").ids
-
-    @property
-    def particle_order(self) -> Floats | None:
-        """(N, groups): the values."""
-        return self._read("particle_order")
-
-    @property
-    def orientations(self) -> Floats | None:
-        """(N, groups, 4): the quaternions that turn each group's frame into the box's."""
-        return self._read("orientations")
-
-    @property
-    def num_neighbors(self) -> Ints | None:
-        """(N,): the bonds of each centre."""
-        return self._read("num_neighbors")
-
-    @property
-    def labels(self) -> Ints | None:
-        """(N,): the column of the best group if it is above the threshold, else -1."""
-        return self._read("labels")
-
-    @property
-    def cluster_ids(self) -> Ints | None:
-        """(N,): clusters of ordered centres, from 0 for the largest; -1 for a disordered one."""
-        return self._read("cluster_ids")
-
-    @property
-    def operator_overlaps(self) -> tuple[Floats, ...] | None:
-        """For each group, (N, operators): each one's overlap at the reported orientation."""
-        return self._read("operator_overlaps")
 
     def _read(self, name: str) -> Any:
         if name not in result_names(self._pgop):
@@ -257,16 +198,9 @@ class AnalyzerAction(hoomd.custom.Action):
         self._latest = latest = None  # so that two frames are never in memory at once
         particles = self._particles_in(state, ranks)
         share = Share.of(particles.as_saved(state, self._precision, ranks), ranks)
-        centers, candidates = (
-            selected(chosen, state, share, ranks) for chosen in (self._centers, self._candidates)
-        )
-        evaluation = evaluation_of(
-            self._pgop,
-            share,
-            centers=centers,
-            candidates=candidates,
-            query_points=self._query_points,
-        )
+        filters = {"centers": self._centers, "candidates": self._candidates}
+        chosen = {name: selected(each, state, share, ranks) for name, each in filters.items()}
+        evaluation = evaluation_of(self._pgop, share, **chosen, query_points=self._query_points)
         self._latest = _Latest(weakref.ref(simulation), simulation.timestep, particles, evaluation)
         return evaluation
 
@@ -290,14 +224,8 @@ class Analyzer(hoomd.write.CustomWriter):
         log_highest: int | Iterable[int] = (),
         precision: str = "single",
     ) -> None:
-        action = AnalyzerAction(
-            pgop,
-            centers=centers,
-            candidates=candidates,
-            query_points=query_points,
-            log_highest=log_highest,
-            precision=precision,
-        )
+        chosen = {"centers": centers, "candidates": candidates, "query_points": query_points}
+        action = AnalyzerAction(pgop, **chosen, log_highest=log_highest, precision=precision)
         super().__init__(trigger, action)
 
     def __dir__(self) -> list[str]:

@@ -3,13 +3,5 @@
 from .clusters import cluster_cutoff, find_clusters, join_clusters, number_by_size
 from .values import DISORDERED, Tally, nth_highest, tally
 
-__all__ = [
-    "DISORDERED",
-    "Tally",
-    "cluster_cutoff",
-    "find_clusters",
-    "join_clusters",
-    "nth_highest",
-    "number_by_size",
-    "tally",
-]
+__all__ = ["DISORDERED", "Tally", "cluster_cutoff", "find_clusters", "join_clusters"]
+__all__ += ["nth_highest", "number_by_size", "tally"]

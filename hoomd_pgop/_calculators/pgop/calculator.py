@@ -71,20 +71,7 @@ class PGOP(Calculator):
         per_operator: bool = False,
         device: str = "cpu",
     ) -> None:
-        settings = Settings.checked(
-            groups=groups,
-            sigma=sigma,
-            kappa=kappa,
-            neighbors=neighbors,
-            orientation=orientation,
-            threads=threads,
-            weighted=weighted,
-            search=search,
-            threshold=threshold,
-            cluster_cutoff=cluster_cutoff,
-            per_operator=per_operator,
-            device=device,
-        )
+        settings = Settings.checked(locals())
         self._method = PgopMethod(settings)
         if device == "gpu":
             gpu.require_support(settings.neighbors)

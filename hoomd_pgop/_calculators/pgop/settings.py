@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import Any
@@ -39,8 +40,8 @@ class Settings:
     device: str
 
     @classmethod
-    def checked(cls, **given: Any) -> "Settings":
-        """From the arguments of PGOP."""
+    def checked(cls, given: Mapping[str, Any]) -> "Settings":
+        """From the arguments of PGOP, by name."""
         checks: dict[str, Any] = {
             "groups": _groups,
             "sigma": _optional(_sigma),
@@ -87,11 +88,7 @@ class Settings:
             "groups": [
                 group if isinstance(group, str) else _spelled_out(group) for group in self.groups
             ],
-            "sigma": sigma.tolist()
-            if isinstance(sigma, np.ndarray)
-            else dict(sigma)
-            if isinstance(sigma, dict)
-            else sigma,
+            "sigma": sigma.tolist() if isinstance(sigma, np.ndarray) else copy(sigma),
             "neighbors": self.neighbors.describe(),
             "orientation": self.orientation and list(self.orientation),
         }
