@@ -121,10 +121,10 @@ PYBIND11_MODULE(_core, module) {
       }))
       .def("shells", &find_shells)
       .def("cluster_roots", &cluster_roots);
-#if __has_include("crystals.cpp")
+#ifdef PGOP_WITH_crystals
   bind_crystals(module.def_submodule("crystals"));
 #endif
-#if __has_include("smooth.cpp")
+#ifdef PGOP_WITH_smooth
   bind_smooth(module.def_submodule("smooth"));
 #endif
 #ifdef PGOP_WITH_GPU
