@@ -13,6 +13,7 @@ if(runtime STREQUAL "CUDA")
   add_library(pgop_gpu STATIC ${unfused} ${fused} ${here}/runtime.cu)
   set_target_properties(pgop_gpu PROPERTIES CUDA_STANDARD 17 CUDA_VISIBILITY_PRESET hidden)
   set_source_files_properties(${unfused} PROPERTIES COMPILE_OPTIONS -fmad=false)
+  target_link_libraries(pgop_gpu PUBLIC ${CMAKE_DL_LIBS})
 elseif(runtime STREQUAL "HIP")
   # Through hipcc, because distributions ship it without the files that CMake's HIP support needs.
   find_program(HIPCC hipcc HINTS $ENV{ROCM_PATH}/bin /opt/rocm/bin REQUIRED)

@@ -1,7 +1,7 @@
 // Runs a body once for each item, one item a thread.
 //
 // No kernel uses shared memory or a barrier. Threads may therefore run in any order, and a host
-// build that runs them one after another is a faithful test.
+// build can test them by running one after another.
 #pragma once
 
 #include "../portable.h"
@@ -31,6 +31,7 @@ void launch(std::int64_t items, const Body& body) {
 #ifdef PGOP_GPU_COMPILER
   kernel<<<blocks, kThreadsPerBlock>>>(items, body);
 #else
+  const DuringLaunch opened;
   // Backwards, so that code which relies on the order of threads fails its tests.
   for (unsigned block = blocks; block-- > 0;) {
     for (unsigned thread = kThreadsPerBlock; thread-- > 0;) run_thread(block, thread, items, body);

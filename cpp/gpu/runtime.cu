@@ -8,6 +8,8 @@
 #define PGOP_API_NAME "CUDA"
 #endif
 
+#include <dlfcn.h>
+
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -33,11 +35,35 @@ void check(PGOP_API(Error_t) status, const std::string& action) {
 
 const char* runtime_name() { return PGOP_API_NAME; }
 
-int current_device() {
-  int count = 0, device = 0;
+int device_count() {
+  int count = 0;
   check(PGOP_API(GetDeviceCount)(&count), "find a device");
+  return count;
+}
+
+int current_device() {
+  int device = 0;
   check(PGOP_API(GetDevice)(&device), "find a device");
   return device;
+}
+
+bool device_in_use() {
+#ifdef __HIPCC__
+  return true;
+#else
+  if (current_device() != 0) return true;
+  // Only the driver can tell without making a context. It is looked up, not linked, so that the
+  // extension also loads on a machine without one.
+  void* driver = dlopen("libcuda.so.1", RTLD_LAZY | RTLD_NOLOAD);
+  if (!driver) return false;
+  using GetState = int (*)(int device, unsigned* flags, int* active);
+  const auto get_state = reinterpret_cast<GetState>(dlsym(driver, "cuDevicePrimaryCtxGetState"));
+  int active = 0;
+  unsigned flags = 0;
+  const bool known = get_state && get_state(0, &flags, &active) == 0;
+  dlclose(driver);
+  return !known || active;
+#endif
 }
 
 void use_device(int device) { check(PGOP_API(SetDevice)(device), "select a device"); }

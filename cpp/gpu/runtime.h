@@ -13,7 +13,10 @@ namespace pgop::gpu {
 // "CUDA", "HIP", or "HOST" for the tests' build, which runs the kernels on the CPU.
 const char* runtime_name();
 
+int device_count();
 int current_device();
+// False if the current device is known to be only the default, on which nothing has worked.
+bool device_in_use();
 void use_device(int device);
 int device_of(const void* address);
 
@@ -26,6 +29,12 @@ void release(void* address) noexcept;
 void fill(void* address, int byte, std::size_t bytes);
 void copy(void* to, const void* from, std::size_t bytes);
 void check_launch();
+
+// In the tests' build only: opens the current device's memory to the threads of a launch.
+struct DuringLaunch {
+  DuringLaunch();
+  ~DuringLaunch();
+};
 
 // An array on the device. It has no subscript, so that host code cannot read it by mistake.
 template <class T>

@@ -54,17 +54,19 @@ struct SearchShell {
 
 const Search::Tier& Search::tier(std::int32_t code) {
   Tier& tier = tiers_[code];
-  if (!tier.views.empty()) return tier;
+  if (tier.on_device.size()) return tier;
   const auto to_device = [&](const auto& table) {
     tables_.emplace_back(reinterpret_cast<const char*>(table.data()),
                          table.size() * sizeof(*table.data()));
     return reinterpret_cast<decltype(table.data())>(tables_.back().data());
   };
-  for (const auto& stored : plans_of_tier_(code)) {
+  tier.on_host = plans_of_tier_(code);
+  std::vector<Plan> views;
+  for (const auto& stored : tier.on_host) {
     if (!copied_.count(stored)) copied_[stored] = stored->view(to_device);
-    tier.views.push_back(copied_[stored]);
+    views.push_back(copied_[stored]);
   }
-  tier.plans = Buffer<Plan>(tier.views.data(), tier.views.size());
+  tier.on_device = Buffer<Plan>(views.data(), views.size());
   return tier;
 }
 
@@ -82,10 +84,11 @@ void Search::run(const Shells& shells, std::int32_t points, Results results) {
   for (std::int32_t code = 0; code < kTiers; ++code) {
     if (bonds[code] == 0) continue;
     const Tier& plans = tier(code);
-    const Task task{shells, width_, plans.plans.data(), int(plans.views.size()), results, {}};
+    const Task task{shells,  width_, plans.on_device.data(), int(plans.on_device.size()),
+                    results, {}};
     std::size_t values = 0;
-    for (const Plan& plan : plans.views) {
-      values = std::max(values, scratch_size(plan, bonds[code], shells.widths));
+    for (const auto& stored : plans.on_host) {
+      values = std::max(values, scratch_size(stored->view(), bonds[code], shells.widths));
     }
     const std::int32_t begin = starts.download(code * kSizeClasses),
                        end = starts.download((code + 1) * kSizeClasses);

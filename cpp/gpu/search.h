@@ -32,8 +32,8 @@ class Search {
 
  private:
   struct Tier {
-    std::vector<Plan> views;  // on the host, but pointing to the device
-    Buffer<Plan> plans;
+    std::vector<std::shared_ptr<StoredPlan>> on_host;
+    Buffer<Plan> on_device;
   };
 
   const Tier& tier(std::int32_t code);
@@ -43,7 +43,7 @@ class Search {
   PlansOfTier plans_of_tier_;
   Limits limits_;
   std::map<std::int32_t, Tier> tiers_;
-  std::map<std::shared_ptr<StoredPlan>, Plan> copied_;
+  std::map<std::shared_ptr<StoredPlan>, Plan> copied_;  // these point to the device
   std::vector<Buffer<char>> tables_;
 };
 

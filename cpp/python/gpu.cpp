@@ -85,7 +85,9 @@ void evaluate_bonds(gpu::Values& values, gpu::Search& search, const Input<float>
 
 void bind_gpu(py::module_ module) {
   module.attr("RUNTIME") = gpu::runtime_name();
+  module.def("device_count", &gpu::device_count);
   module.def("current_device", &gpu::current_device);
+  module.def("device_in_use", &gpu::device_in_use);
   module.def("use_device", &gpu::use_device);
   module.def("device_of", [](const py::handle& view) { return gpu::device_of(address_of(view)); });
   module.def("wait_for", &gpu::wait_for);

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...._base.arrays import Floats, on_device
-from .runtime import backend, using
+from .runtime import backend, default_device, using
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class DevicePoints:
     Args:
         tags: Unsigned 32-bit integers, the row of the copy for each point. If one is N or more,
             the copy is not `complete`.
-        device: Where to put points that come from the host; else the current device.
+        device: Where to put points that come from the host; else `default_device()`.
     """
 
     def __init__(
@@ -64,7 +64,7 @@ class DevicePoints:
         device: int | None = None,
     ) -> None:
         gpu = backend()
-        self.device: int = gpu.current_device() if device is None else device
+        self.device: int = default_device() if device is None else device
         if on_device(points) and (view := view_of(points, "positions")).address:
             self.device = gpu.device_of(view)
             if device not in (None, self.device):

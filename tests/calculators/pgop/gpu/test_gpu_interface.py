@@ -134,3 +134,17 @@ def test_without_a_build_or_a_device_there_is_no_fallback():
     assert stored.device == "gpu"
     with pytest.raises(RuntimeError, match=cause):
         stored.compute((BOX, POINTS))
+
+
+def test_work_follows_the_array_and_the_callers_gpu_stays_current(gpu):
+    if gpu.device_count() < 3:
+        pytest.skip("needs three GPUs")
+    gpu.use_device(2)
+    array = device_array(gpu, POINTS)
+    gpu.use_device(1)
+    try:
+        found = fixed("gpu").compute((BOX, array)).particle_order
+        assert gpu.current_device() == 1
+    finally:
+        gpu.use_device(0)
+    np.testing.assert_allclose(found, fixed("cpu").compute((BOX, POINTS)).particle_order, atol=2e-5)
