@@ -1,6 +1,7 @@
 """The inputs behind the stored files, shared by the scripts that wrote them and by the tests."""
 
 import json
+import pickle
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +26,10 @@ COMMAND_LINES = {
 
 def load_json(name):
     return json.loads((RELEASE / name).read_text())
+
+
+def stored(name):
+    return pickle.loads((RELEASE / "pickles" / f"{name}.pickle").read_bytes())
 
 
 def operators():

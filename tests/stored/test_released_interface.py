@@ -6,12 +6,13 @@ from released_interface import broken_calls, find, flags, parameters
 
 import hoomd_pgop
 
-INTERFACE = cases.load_json("interface.json")
+LIVE = cases.load_json("live_interface.json")
+INTERFACE = cases.load_json("interface.json") | LIVE
 
 
 @pytest.mark.parametrize("name", INTERFACE)
 def test_name_keeps_its_parameters_and_members(name):
-    if name in ("Analyzer", "AnalyzerAction", "Capture"):
+    if name in LIVE:
         pytest.importorskip("hoomd", reason="HOOMD-blue is not installed")
     elif "." not in name:
         assert name in hoomd_pgop.__all__

@@ -5,16 +5,13 @@ import pickle
 import numpy as np
 import pytest
 import stored_cases as cases
+from stored_cases import stored
 
 import hoomd_pgop
 
 CALCULATORS = cases.load_json("calculators.json")
 DETECTORS = cases.load_json("detectors.json")
 SIGNAL = DETECTORS.pop("signal")
-
-
-def stored(name):
-    return pickle.loads((cases.RELEASE / "pickles" / f"{name}.pickle").read_bytes())
 
 
 @pytest.fixture(scope="module")
