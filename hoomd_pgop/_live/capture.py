@@ -17,7 +17,14 @@ from .._base.versions import check_version
 from .._events import Event, EventDetector
 from .._events.record import Record, read_record, write_record
 from .._ranks.collectives import Ranks
-from .capture_burst import BurstFile, buffer_warning, missed_onset_warning
+from .capture_buffer import start_watching, watch_of
+from .capture_burst import (
+    BurstFile,
+    buffer_warning,
+    gap_warning,
+    missed_onset_warning,
+    repeat_warning,
+)
 from .capture_signal import Signal
 from .partition import of_simulation
 
@@ -123,6 +130,8 @@ class Capture(hoomd.write.CustomWriter):
         check_version("This Capture", state["version"], _STATE_VERSION)
         Capture.__init__(self, **state["arguments"])
         self._action.record.events = state["events"]
+        # HOOMD cannot detach an unpickled Burst until this list has been set again.
+        self._action.burst.dynamic = list(self._action.burst.dynamic)
 
 
 Capture.__module__ = "hoomd_pgop"
@@ -170,6 +179,7 @@ class _CaptureAction(hoomd.custom.Action):
         self._ranks = Ranks(of_simulation(simulation))
         self._start_step = simulation.timestep
         self._file = None
+        start_watching(self.burst)
 
     def detach(self) -> None:
         # Nothing is saved here: a dropped simulation may be detached after its successor began.
@@ -182,7 +192,7 @@ class _CaptureAction(hoomd.custom.Action):
                     warnings.warn(message, stacklevel=2)
 
     def act(self, timestep: int) -> None:
-        newest_step = self._newest_buffered_step(timestep)
+        self._check_burst()
         with self._ranks.failing_together():
             values = self.signal.read()
         if self._file is None:
@@ -196,20 +206,18 @@ class _CaptureAction(hoomd.custom.Action):
 
         self._unsaved += 1
         if event is not None or self.record.recording:
-            self._record(event, timestep, newest_step, armed)
+            self._record(event, timestep, armed)
         else:
             with self._ranks.failing_together():
                 if self._ranks.rank == 0 and self._save_is_due():
                     self._write()
 
-    def _newest_buffered_step(self, timestep: int) -> int:
+    def _check_burst(self) -> None:
         simulation = self._simulation()
         assert simulation is not None
-        writers = list(simulation.operations.writers)
-        if not any(writer is self.burst for writer in writers):
+        if not any(writer is self.burst for writer in simulation.operations.writers):
             raise RuntimeError("Capture's Burst is not in simulation.operations.writers: add it")
-        first = next(w for w in writers if w is self.burst or getattr(w, "action", None) is self)
-        return timestep if first is self.burst else timestep - 1
+        watch_of(self.burst)
 
     def _resume(self, values: Any) -> None:
         """Take over from the runs that wrote to this file before."""
@@ -218,7 +226,8 @@ class _CaptureAction(hoomd.custom.Action):
             if self._ranks.rank == 0:
                 # Read even if it is obsolete, so as never to replace a file that is not ours.
                 stored = read_record(self.path)
-                self.record = Record() if file.is_new else stored
+                beyond = any(event.frames.stop > len(file) for event in stored.events)
+                self.record = Record() if file.is_new or beyond else stored
                 signal = self.signal.describe() | {"features": int(np.size(values))}
                 if self.record.history is not None:
                     self.detector._resume(self.record.history, self.record.signal == signal)
@@ -227,15 +236,16 @@ class _CaptureAction(hoomd.custom.Action):
         self.record = self._ranks.broadcast(self.record, 0)
         self._file = file
 
-    def _record(self, event: Event | None, timestep: int, newest_step: int, armed: bool) -> None:
+    def _record(self, event: Event | None, timestep: int, armed: bool) -> None:
         assert self._file is not None
-        dump = self._file.dump(newest_step)
         events, finished = self.record.events, []
         if event is None:
+            dump = self._file.dump_more(events[-1].frames)
             events[-1] = replace(
                 events[-1], frames=range(events[-1].frames.start, dump.frames.stop)
             )
         else:
+            dump = self._file.dump_event(event.step)
             if self.record.recording:
                 finished.append(events[-1])
             events.append(replace(event, frames=dump.frames))
@@ -249,8 +259,10 @@ class _CaptureAction(hoomd.custom.Action):
             if self._ranks.rank == 0:
                 self._write()
 
-        if event is not None:
-            self.warn(missed_onset_warning(self.burst, dump, event.step))
+        self.warn(repeat_warning(dump))
+        self.warn(
+            missed_onset_warning(self.burst, dump, event.step) if event else gap_warning(dump)
+        )
         if self.callback is not None:
             for each in finished:
                 with self._ranks.failing_together():

@@ -1,11 +1,13 @@
-"""Emptying a `hoomd.write.Burst` into its file, each timestep at most once."""
+"""Emptying a `hoomd.write.Burst` into its file. Only a frame known to be there is left out."""
 
+from itertools import dropwhile
 from typing import Any, NamedTuple
 
 import gsd.fl
 import hoomd
 
 from .._ranks.collectives import Ranks
+from .capture_buffer import watch_of
 
 # A nucleation takes about 30 samples to be confirmed, unless they are so many steps apart that it
 # is over within a few.
@@ -21,10 +23,12 @@ class Dump(NamedTuple):
     first_step: int
     last_step: int
     overflowed: bool  # whether older frames may have been pushed out of the buffer
+    lost: int  # how many are known to have been, since the dump before
+    went_back_from: int | None  # the file's last timestep, if the dump begins at or before it
 
 
 class BurstFile:
-    """A Burst that is attached, and the end of its file. Every method is collective.
+    """A Burst that is attached, and the timesteps in its file. Every method is collective.
 
     Args:
         burst: The writer.
@@ -36,58 +40,70 @@ class BurstFile:
         self._burst = burst
         self._ranks = ranks
         self._start_step = start_step
-        self.num_frames, _, self.last_step = self._look(0)
+        self._steps: list[int] = []
+        self._taken_until_dump = 0
+        self._catch_up()
+
+    def __len__(self) -> int:
+        return len(self._steps)
 
     @property
     def is_new(self) -> bool:
         """Whether the file holds only the frame that Burst writes on creating one."""
-        return self.num_frames == 1 and self.last_step == self._start_step
+        return self._steps == [self._start_step]
 
-    def dump(self, newest_step: int) -> Dump:
-        """Write and flush the buffer, whose frames go up to `newest_step`."""
-        # The script may have dumped the Burst itself since we last looked.
-        before, _, self.last_step = self._look(0)
-        if self._start_step <= self.last_step:
-            self._keep_newest(self._frames_between(self.last_step, newest_step))
-        overflowed = len(self._burst) == self._burst.max_burst_size
+    def dump_event(self, onset: int) -> Dump:
+        """Write and flush the buffer for a new event."""
+        self._catch_up()
+        # An earlier run that wrote past this onset and saw no event there took another course.
+        if onset > self._steps[-1]:
+            self._skip_written(0)
+        return self._dump()
+
+    def dump_more(self, recorded: range) -> Dump:
+        """Write and flush the buffer for the event that has the frames `recorded` so far."""
+        self._catch_up()
+        self._skip_written(self._steps[recorded.start] if recorded else 0)
+        return self._dump()
+
+    def _dump(self) -> Dump:
+        before, buffered = len(self), len(self._burst)
+        taken = watch_of(self._burst).frames_taken
+        overflowed = buffered == self._burst.max_burst_size
+        lost = max(0, taken - self._taken_until_dump - buffered) if overflowed else 0
+        self._taken_until_dump = taken
         self._burst.dump()
-        self.num_frames, first_step, self.last_step = self._look(before)
-        return Dump(range(before, self.num_frames), first_step, self.last_step, overflowed)
+        self._catch_up()
+        previous, first = self._steps[before - 1], self._steps[min(before, len(self) - 1)]
+        went_back_from = previous if buffered and first <= previous else None
+        frames = range(before, len(self))
+        return Dump(frames, first, self._steps[-1], overflowed, lost, went_back_from)
 
-    def _look(self, frame: int) -> tuple[int, int, int]:
-        """Flush, and return the file's length and the timesteps of `frame` and of the last."""
-        found = None
+    def _catch_up(self) -> None:
+        """Flush, and read the steps of new frames. The script may dump the Burst too."""
+        new = None
         with self._ranks.failing_together():
             self._burst.flush()
             if self._ranks.rank == 0:
                 with gsd.fl.open(self._burst.filename, "r") as file:
-                    last = file.nframes - 1
-                    found = (file.nframes, _step_of(file, min(frame, last)), _step_of(file, last))
-        return self._ranks.broadcast(found, 0)
+                    new = [_step_of(file, frame) for frame in range(len(self), file.nframes)]
+        self._steps += self._ranks.broadcast(new, 0)
 
-    def _frames_between(self, after: int, until: int) -> int:
-        """How many buffered frames are later than `after`. Burst does not reveal their steps."""
-        trigger, buffered = self._burst.trigger, len(self._burst)
-        if isinstance(trigger, hoomd.trigger.Periodic):
-            period, phase = trigger.period, trigger.phase
-            return max(0, (until - phase) // period - (after - phase) // period)
-        count = 0
-        for step in range(until, after, -1):
-            if count == buffered:
-                break
-            count += bool(trigger(step))
-        return count
-
-    def _keep_newest(self, count: int) -> None:
+    def _skip_written(self, first_wanted: int) -> None:
+        """Discard the oldest frames while each is known to be in the file, or is not wanted."""
+        buffered = watch_of(self._burst).steps()
+        if not buffered or buffered[0] > self._steps[-1]:
+            return
+        written = set(self._steps)
+        kept = list(dropwhile(lambda step: step in written or step < first_wanted, buffered))
         # Shrinking the buffer drops its oldest frames, also where `dump` takes no range.
-        if count < len(self._burst):
-            size = self._burst.max_burst_size
-            self._burst.max_burst_size = count
-            self._burst.max_burst_size = size
+        size = self._burst.max_burst_size
+        self._burst.max_burst_size = len(kept)
+        self._burst.max_burst_size = size
 
 
 def _step_of(file: Any, frame: int) -> int:
-    if frame < 0 or not file.chunk_exists(frame, "configuration/step"):
+    if not file.chunk_exists(frame, "configuration/step"):
         return 0
     return int(file.read_chunk(frame, "configuration/step")[0])
 
@@ -129,6 +145,26 @@ def missed_onset_warning(burst: Any, dump: Dump, onset: int) -> str | None:
     return (
         f"The Burst buffer reached back to step {dump.first_step}, but the onset was at step "
         f"{onset}. To hold it, max_burst_size should be at least {needed}, not {count}."
+    )
+
+
+def gap_warning(dump: Dump) -> str | None:
+    """Say how large the buffer should be, if it overflowed in the middle of a recording."""
+    if not dump.lost:
+        return None
+    return (
+        f"The Burst buffer overflowed between two samples, so the recording lacks {dump.lost} "
+        f"frames. Set max_burst_size to at least {len(dump.frames) + dump.lost}."
+    )
+
+
+def repeat_warning(dump: Dump) -> str | None:
+    if dump.went_back_from is None:
+        return None
+    return (
+        f"The burst file's steps go back from {dump.went_back_from} to {dump.first_step} at frame "
+        f"{dump.frames.start}: the buffered frames are not known to be those already written, so "
+        "they are kept."
     )
 
 

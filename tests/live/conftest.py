@@ -1,9 +1,14 @@
 """Factories for small, real HOOMD-blue simulations. Without HOOMD, tests that use them skip."""
 
 import itertools
+import weakref
 
 import numpy as np
 import pytest
+from hoomd_parts import hpmc  # noqa: F401 (a fixture)
+from scripted_capture import FRAME, SAMPLE
+
+import hoomd_pgop
 
 FCC_BASIS = np.array([[0, 0, 0], [0.5, 0.5, 0], [0.5, 0, 0.5], [0, 0.5, 0.5]])
 
@@ -80,5 +85,38 @@ def lj_simulation(fcc, make_simulation, add_lj):
         box, points = fcc(cells, density, noise=0.02, seed=seed)
         typeid = np.arange(len(points)) % len(types)
         return add_lj(make_simulation(box, points, types, typeid, seed), kT, r_cut, pressure)
+
+    return make
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "burst.gsd"
+
+
+@pytest.fixture
+def burst(hoomd, path):
+    return hoomd.write.Burst(FRAME, path, max_burst_size=150, write_at_start=True)
+
+
+@pytest.fixture
+def start(hoomd, path):
+    """start(values, ...) -> (simulation, capture) that watch values(step)."""
+
+    def make(values, step=0, size=150, mode="ab", burst_first=True, frames=FRAME, **settings):
+        simulation = hoomd.Simulation(hoomd.device.CPU(notice_level=1), seed=1)
+        simulation.operations.tuners.clear()
+        simulation.timestep = step
+        snapshot = hoomd.Snapshot()
+        snapshot.configuration.box = [5, 5, 5, 0, 0, 0]
+        snapshot.particles.N, snapshot.particles.types = 1, ["A"]
+        simulation.create_state_from_snapshot(snapshot)
+        burst = hoomd.write.Burst(frames, path, mode=mode, max_burst_size=size, write_at_start=True)
+        running = weakref.proxy(simulation)
+        capture = hoomd_pgop.Capture(
+            None, burst, signal=lambda: values(running.timestep), trigger=SAMPLE, **settings
+        )
+        simulation.operations.writers.extend([burst, capture] if burst_first else [capture, burst])
+        return simulation, capture
 
     return make

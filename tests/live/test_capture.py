@@ -9,68 +9,13 @@ import sys
 import weakref
 from pathlib import Path
 
-import gsd.hoomd
 import numpy as np
 import pytest
+from scripted_capture import FRAME, SAMPLE, every_frame, jumps_at, run_job, steps_in
 
 import hoomd_pgop
 
-SAMPLE, FRAME = 10, 2  # the steps between samples, and between frames
-
-pytestmark = pytest.mark.filterwarnings("error:The Burst buffer")
-
-
-def steps_in(path):
-    with gsd.hoomd.open(path) as trajectory:
-        return [int(frame.configuration.step) for frame in trajectory]
-
-
-def every_frame(first, last):
-    return list(range(first, last + 1, FRAME))
-
-
-def jumps_at(*steps):
-    return lambda step: np.random.default_rng(step).normal() + 40 * sum(step >= s for s in steps)
-
-
-@pytest.fixture
-def path(tmp_path):
-    return tmp_path / "burst.gsd"
-
-
-@pytest.fixture
-def burst(hoomd, path):
-    return hoomd.write.Burst(FRAME, path, max_burst_size=150, write_at_start=True)
-
-
-@pytest.fixture
-def start(hoomd, path):
-    """start(values, ...) -> (simulation, capture) that watch values(step)."""
-
-    def make(values, step=0, size=150, mode="ab", burst_first=True, frames=FRAME, **settings):
-        simulation = hoomd.Simulation(hoomd.device.CPU(notice_level=1), seed=1)
-        simulation.timestep = step
-        snapshot = hoomd.Snapshot()
-        snapshot.configuration.box = [5, 5, 5, 0, 0, 0]
-        snapshot.particles.N, snapshot.particles.types = 1, ["A"]
-        simulation.create_state_from_snapshot(snapshot)
-        burst = hoomd.write.Burst(frames, path, mode=mode, max_burst_size=size, write_at_start=True)
-        running = weakref.proxy(simulation)
-        capture = hoomd_pgop.Capture(
-            None, burst, signal=lambda: values(running.timestep), trigger=SAMPLE, **settings
-        )
-        simulation.operations.writers.extend([burst, capture] if burst_first else [capture, burst])
-        return simulation, capture
-
-    return make
-
-
-def run_job(start, values, first, last, **settings):
-    """One job of a chain: it ends, and closes its files, before the next begins."""
-    simulation, capture = start(values, step=first, **settings)
-    simulation.run(last - first)
-    simulation.operations.writers.clear()
-    return capture.events
+pytestmark = pytest.mark.filterwarnings("error:The Burst buffer", "error:The burst file")
 
 
 @pytest.mark.parametrize("burst_first", [True, False])
@@ -316,9 +261,9 @@ def test_logged_quantity_as_the_signal(hoomd, lj_simulation, burst, kind):
 
 
 @pytest.mark.parametrize("quantity", [None, "largest_cluster", "Oh_highest_10"])
-def test_hard_spheres_melting_in_monte_carlo(hoomd, fcc, make_simulation, burst, path, quantity):
+def test_hard_spheres_melting_in_monte_carlo(hpmc, fcc, make_simulation, burst, path, quantity):
     simulation = make_simulation(*fcc(density=1.35))
-    spheres = hoomd.hpmc.integrate.Sphere(default_d=0.01)
+    spheres = hpmc.integrate.Sphere(default_d=0.01)
     spheres.shape["A"] = {"diameter": 1.0}
     simulation.operations.integrator = spheres
     simulation.run(100)
