@@ -65,6 +65,9 @@ class DeviceParticles:
 
     def __init__(self, state: hoomd.State, precision: str) -> None:
         self._box, self._precision = _box_of(state), precision
+        self._shifted = hoomd.version.hpmc_built and isinstance(
+            state._simulation.operations.integrator, hoomd.hpmc.integrate.HPMCIntegrator
+        )
         on_gpu = isinstance(state._simulation.device, hoomd.device.GPU)
         with state.gpu_local_snapshot if on_gpu else state.cpu_local_snapshot as snapshot:
             self._points: Any = DevicePoints(
@@ -76,8 +79,12 @@ class DeviceParticles:
 
     @property
     def complete(self) -> bool:
-        """Whether the tags run from 0 to N - 1, as they do until a particle is removed."""
-        return self._points.complete
+        """Whether these are the positions of a saved frame, row for row.
+
+        They are not once a particle is removed, nor in Monte Carlo, whose origin may move. Only
+        the host can find that origin.
+        """
+        return self._points.complete and not self._shifted
 
     def unchanged_in(self, state: hoomd.State) -> bool:
         now = DeviceParticles(state, self._precision)

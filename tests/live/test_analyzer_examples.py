@@ -36,6 +36,7 @@ def test_log_pgop(tmp_path):
     assert means == pytest.approx(table["Oh_mean"], abs=1e-5)
 
 
+@pytest.mark.usefixtures("hpmc")
 def test_hard_spheres(tmp_path):
     table = table_of("hard_spheres.py", tmp_path)
     assert table["packing_fraction"][[0, -1]] == pytest.approx([0.68, 0.42])

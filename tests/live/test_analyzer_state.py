@@ -274,6 +274,7 @@ def test_the_action_works_in_a_custom_writer(lj_simulation):
     assert action.pgop.calls == 2
 
 
+@pytest.mark.usefixtures("hpmc")
 def test_hard_spheres(fcc, make_simulation):
     simulation = make_simulation(*fcc(density=1.1))
     simulation.operations.integrator = hoomd.hpmc.integrate.Sphere(default_d=0.05)

@@ -120,7 +120,7 @@ def check_hard_spheres_whose_origin_shifts():
 
 
 def check_the_trajectory_is_unchanged():
-    for integrated in (with_wca, with_hard_spheres):
+    for integrated in (with_wca, with_hard_spheres)[: 1 + hoomd.version.hpmc_built]:
         watched, alone = (integrated(simulation_of(*crystal(noise=0))) for _ in range(2))
         analyzer = started(watched, PGOP("Ci"), centers=hoomd.filter.Type(["A"]))
         alone.run(0)

@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
+from hoomd_parts import hpmc  # noqa: F401 (a fixture)
 
 from hoomd_pgop._ranks import communicator
 
@@ -39,10 +40,12 @@ def hoomd_with_mpi():
         pytest.skip("this HOOMD-blue was built without MPI")
 
 
-def assert_all_pass(mpirun, ranks, script):
-    finished = mpirun(ranks, script)
+def assert_all_pass(mpirun, ranks, script, hard_particles=False):
+    """Checks that need HPMC are named `check_hard_...`, and run apart from the others."""
+    names = re.findall(r"^def (check_\w+)", script.read_text(), re.MULTILINE)
+    checks = [name for name in names if name.startswith("check_hard_") == hard_particles]
+    finished = mpirun(ranks, script, *checks)
     assert finished.returncode == 0, finished.stdout
-    checks = re.findall(r"^def (check_\w+)", script.read_text(), re.MULTILINE)
     assert re.findall(r"(check_\w+) passed", finished.stdout) == checks != []
 
 
@@ -55,6 +58,12 @@ def test_without_hoomd(mpirun, ranks):
 @pytest.mark.parametrize("ranks", [1, 2, 4])
 def test_in_hoomd(mpirun, ranks):
     assert_all_pass(mpirun, ranks, HERE / "checks_in_hoomd.py")
+
+
+@pytest.mark.usefixtures("hoomd_with_mpi", "hpmc")
+@pytest.mark.parametrize("ranks", [2, 4])
+def test_hard_particles_in_hoomd(mpirun, ranks):
+    assert_all_pass(mpirun, ranks, HERE / "checks_in_hoomd.py", hard_particles=True)
 
 
 @pytest.mark.usefixtures("hoomd_with_mpi")
@@ -105,7 +114,7 @@ def test_an_mpi4py_built_against_the_other_family(mpirun, monkeypatch):
     assert "mpi4py uses another MPI library than HOOMD-blue does: only" in finished.stdout
 
 
-@pytest.mark.usefixtures("hoomd_with_mpi")
+@pytest.mark.usefixtures("hoomd_with_mpi", "hpmc")
 def test_the_hard_sphere_example_needs_no_change(mpirun):
     finished = mpirun(2, ROOT / "examples" / "hard_spheres.py", "--quick")
     assert finished.returncode == 0, finished.stdout

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from hoomd_parts import hpmc  # noqa: F401 (a fixture)
 from lattices import cubic
 
 import hoomd_pgop
@@ -78,3 +79,11 @@ def test_logging_means_and_fractions_brings_back_no_array(simulation, gpu, monke
     simulation.run(1)
     np.testing.assert_allclose(on_gpu.mean, on_cpu.mean, atol=1e-4)
     assert on_gpu.fractions[0] == pytest.approx(on_cpu.fractions[0], abs=0.01)
+
+
+@pytest.mark.usefixtures("hpmc")
+def test_monte_carlo_passes_through_the_host_for_its_origin(simulation, monkeypatch):
+    simulation.operations.integrator = hoomd.hpmc.integrate.Sphere(default_d=0.005)
+    simulation.operations.integrator.shape.default = {"diameter": 0.3}
+    monkeypatch.delattr("hoomd_pgop._live.positions.DeviceParticles.as_saved")
+    assert_same(*analyzers(simulation))
