@@ -20,7 +20,10 @@ _HOME_OF = {
     "misorientation": "_symmetry.misorientation",
     "Event": "_events",
     "EventDetector": "_events",
+    "NucleusDetector": "_events",
     "follow_nucleus": "_nucleus",
+    "Nucleus": "_nucleus",
+    "NucleusFrame": "_nucleus",
     "Frame": "_files",
     "read": "_files",
 }

@@ -51,7 +51,7 @@ class AnalyzerAction(hoomd.custom.Action):
         pgop: The calculator: a `PGOP`, a `CrystalClassifier` or a `SmoothPGOP`.
         centers: A `hoomd.filter` for the particles to evaluate. All, if left out.
         candidates: A `hoomd.filter` for the particles that may be neighbours. All, if left out.
-        query_points: Fixed points to evaluate instead of particles.
+        query_points: Fixed points to evaluate instead of particles; for a `PGOP` without Voronoi.
         log_highest: An n, or several, for which to log each group's n-th highest value.
         precision: "single" or "double": that of the GSD frames whose values are to be matched.
     """
@@ -209,6 +209,7 @@ class Analyzer(hoomd.write.CustomWriter):
     """A writer that evaluates a calculator whenever it is triggered or a logger reads it.
 
     It takes a trigger and then the arguments of `AnalyzerAction`, and has that class's results.
+    A pickle of either keeps the settings, and no results.
     """
 
     __module__ = "hoomd_pgop"

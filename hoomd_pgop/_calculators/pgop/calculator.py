@@ -26,10 +26,16 @@ _STATE_VERSION = 1
 class PGOP(Calculator):
     """How closely each point's neighbourhood has a given symmetry, from 0 to 1.
 
+    Results are read-only, and a later call never overwrites them. Reading one before a call raises.
+    Ctrl-C stops a call, and one that fails keeps the previous result. A pickle holds the settings,
+    not the results. A point may have 1,024 neighbours, and a group 480 operators; time grows with
+    the operators and with the square of the neighbours.
+
     Args:
-        groups: A point group's name or an `Operators`, or a list of them.
-        sigma: The Gaussian width: one number, a dict by type, or one for each particle. If left
-            out, 0.07 times the median bond length of the first frame, which is then kept.
+        groups: A point group's name or an `Operators`, or a list of them. "Oh", "O_h", "oh" and
+            "m-3m" are the same.
+        sigma: The Gaussian width: one number, a dict by type, or an array by particle or by type.
+            If left out, 0.07 times the median bond length of the first frame, which is then kept.
         neighbors: "rad", "sann", "voronoi", {"r_max": distance} or {"num_neighbors": count}.
         orientation: A quaternion (w, x, y, z) at which to evaluate, instead of searching.
         threads: If left out, OMP_NUM_THREADS, else 1 under MPI, else the cores available.
@@ -89,8 +95,8 @@ class PGOP(Calculator):
         """Evaluates one frame.
 
         Args:
-            system: A (box, positions) pair, a GSD frame, a HOOMD snapshot, or any other of
-                freud's system-like objects.
+            system: A (box, positions) pair or bare positions; a `Frame`, a GSD frame or a HOOMD
+                snapshot; or an object of ASE, MDAnalysis, OVITO or freud.
             neighbors: For this call only: a rule as in the constructor, or a freud NeighborList.
             query_points: Points to evaluate instead of the particles.
             centers: The particles to evaluate, as indices or a mask.
@@ -239,7 +245,10 @@ class PGOP(Calculator):
 
     @property
     def operator_names(self) -> tuple[tuple[str, ...], ...]:
-        """For each group, the names of its operators other than the identity."""
+        """For each group, the names of its operators other than the identity.
+
+        Such as "C4^3[0 0 1]" or "sigma[1 -1 0]", with the axis or the normal in brackets.
+        """
         return tuple(
             tuple(
                 name for name, counted in zip(group.names, group._counted(), strict=True) if counted
@@ -249,7 +258,7 @@ class PGOP(Calculator):
 
     @property
     def operator_overlaps(self) -> tuple[Floats, ...]:
-        """For each group, (N, operators): each one's overlap at the reported orientation."""
+        """For each group, (N, operators): overlaps at the orientation. Needs `per_operator`."""
         result, settings = self._result, self._settings
         if not settings.per_operator:
             raise AttributeError("operator_overlaps needs PGOP(..., per_operator=True)")

@@ -16,7 +16,7 @@ from ..settings import Settings
 from .check import Sample, check_first_call
 from .points import DevicePoints
 from .result import DeviceResult, on_host
-from .runtime import backend, using
+from .runtime import backend, default_device, using
 
 # For one chunk of shells, and as much again for the scratch memory of their search.
 CHUNK_BYTES = 256 * 2**20
@@ -88,9 +88,10 @@ def evaluate_bonds(
 ) -> DeviceResult:
     starts, widths = run_starts(shells.counts), sigma if isinstance(sigma, np.ndarray) else None
     weights, counts = relative_weights(shells)
-    result = DeviceResult(settings, len(counts), None)
-    search = _search(settings, sigma, weighted=weights is not None)
-    result.values.evaluate_bonds(search, shells.vectors, starts, counts, widths, weights)
+    with using(default_device()):
+        result = DeviceResult(settings, len(counts), None)
+        search = _search(settings, sigma, weighted=weights is not None)
+        result.values.evaluate_bonds(search, shells.vectors, starts, counts, widths, weights)
     result.counts = read_only(shells.counts)
 
     def sample_of(rows: Ints) -> Sample:
