@@ -1,6 +1,7 @@
 """Small files for the tests of the reader and the command."""
 
 import csv
+import warnings
 from pathlib import Path
 
 import freud
@@ -9,8 +10,11 @@ import numpy as np
 import pytest
 from lattices import OTHERS_FILES
 
+from hoomd_pgop import PGOP
+
 TESTS = Path(__file__).resolve().parent
 NUCLEATION = TESTS / "data" / "lj_nucleation.gsd"
+INPUTS = NUCLEATION.parent / "inputs"
 
 
 def public_file(name):
@@ -75,3 +79,18 @@ def table(folder):
 
 def _numbers(values):
     return " ".join(f"{value:.10f}" for value in values)
+
+
+def needs(*modules):
+    """Return the last of these optional modules, or skip."""
+    with warnings.catch_warnings(action="ignore"):
+        return [pytest.importorskip(name, exc_type=ImportError) for name in modules][-1]
+
+
+def names_in(system):
+    return [system.types[index] for index in system.typeid]
+
+
+def best_value(system):
+    """Return the mean of the better of Oh and D3h, which is 1 for the crystals here."""
+    return PGOP(["Oh", "D3h"]).compute(system).mean.max()

@@ -8,11 +8,14 @@ from contextlib import ExitStack, closing, suppress
 from typing import Any
 
 from .._calculators.calculator import method_of
-from .._files.trajectory import Source, naming, open_source
+from .._files import Frame
+from .._files.series import Series
+from .._files.source import Chunks, naming
 from .._ranks.collectives import Ranks
 from .._ranks.communicator import Comm, launched_world
 from .console import Console, counted
 from .evaluation import FrameResult, evaluate, make_calculator
+from .inputs import input_settings, open_source
 from .report import describe_outcome, describe_settings
 from .results import Results, check_folder, default_folder
 from .stopping import StopRequests
@@ -26,7 +29,7 @@ def analyze(args: Namespace, console: Console) -> None:
     console.muted = ranks.rank != 0
     with ExitStack() as stack:
         with ranks.failing_together():
-            source = open_source(args.file, args.dimensions, args.atom_style)
+            source = open_source(args)
             stack.enter_context(closing(source))
         length = _agreed_length(args, source, ranks)
         with ranks.failing_together():
@@ -34,9 +37,10 @@ def analyze(args: Namespace, console: Console) -> None:
         analysis.run(stack.enter_context(StopRequests()))
 
 
-def _agreed_length(args: Namespace, source: Source, ranks: Ranks) -> int:
+def _agreed_length(args: Namespace, source: Series, ranks: Ranks) -> int:
     """Return the number of frames that every rank sees: the file may still be growing."""
-    if len(set(ranks.share(repr(vars(args) | {"file": args.file.absolute()})))) > 1:
+    files = [path.absolute() for path in args.files]
+    if len(set(ranks.share(repr(vars(args) | {"files": files})))) > 1:
         raise ValueError("MPI ranks share one analysis, but were given different files or options")
     return min(ranks.share(len(source)))
 
@@ -45,25 +49,27 @@ class _Analysis:
     """Each rank evaluates one frame a round. Rank 0 writes them in order, as one process would."""
 
     def __init__(
-        self, args: Namespace, source: Source, length: int, world: Comm, console: Console
+        self, args: Namespace, source: Series, length: int, world: Comm, console: Console
     ) -> None:
         self._args, self._source, self._world, self._console = args, source, world, console
         self._ranks = Ranks(world)
-        self._folder = args.output or default_folder(args.file)
+        self._folder = args.output or default_folder(source.paths)
         self._frames = range(length)[args.frames]
         if not self._frames:
             choice = ", and --frames selects none" if length else ""
-            raise ValueError(f"{args.file} has {counted(length, 'frame')}{choice}")
+            raise ValueError(f"{source.name} has {counted(length, 'frame')}{choice}")
+        self._read_ahead: dict[int, tuple[Frame, Chunks]] = {}
+        self._first_chunks: Chunks = {}
         with self._naming(self._frames[0]):
-            self._first = source.frame(self._frames[0])
+            self._first, self._first_chunks = self._load(self._frames[0], keep=True)
         self._types = self._checked_types()
         self._pgop = make_calculator(args, self._first.dimensions)
         if self._ranks.rank == 0:
-            check_folder(self._folder, args.file, args.overwrite)
+            check_folder(self._folder, [*source.paths, source.topology], args.overwrite)
         self._results: Results | None = None
         self._last: FrameResult | None = None
-        if source.damage:
-            console.warn(f"{args.file} {source.damage}")
+        for warning in source.warnings:
+            console.warn(warning)
 
     def run(self, stop: StopRequests) -> None:
         failure = self._on_first_rank(lambda: self._choose_width(stop))
@@ -100,17 +106,28 @@ class _Analysis:
         return failure or shared
 
     def _naming(self, index: int) -> Any:
-        return naming(f"{self._args.file}, frame {index}")
+        return naming(self._source.place_of(index))
+
+    def _load(self, index: int, keep: bool = False) -> tuple[Frame, Chunks]:
+        """Return a frame and its part of the GSD copy. Keep one that will be asked for again."""
+        loaded = self._read_ahead.pop(index, None)
+        if loaded is None:
+            frame, chunks = self._source.load(index)
+            loaded = frame, {} if self._args.no_gsd else chunks(self._first_chunks)
+        if keep:
+            self._read_ahead[index] = loaded
+        return loaded
 
     def _checked_types(self) -> list[str]:
         """Return the types that get a value. Text files name only those in use: try both ends."""
         known = list(self._first.types)
         # A run that blew up ends in a bad frame, which must not cost the good ones before it.
         with suppress(ValueError, RuntimeError):
-            known += [t for t in self._source.frame(self._frames[-1]).types if t not in known]
+            last, _ = self._load(self._frames[-1], keep=True)
+            known += [name for name in last.types if name not in known]
         for name in (*(self._args.types or ()), *(self._args.neighbor_types or ())):
             if name not in known:
-                raise ValueError(f"{self._args.file} has no type {name!r}; its types are {known}")
+                raise ValueError(f"{self._source.name} has no type {name!r}; its types are {known}")
         return [name for name in known if name in (self._args.types or known)]
 
     def _choose_width(self, stop: StopRequests) -> None:
@@ -128,7 +145,8 @@ class _Analysis:
             return self._last
         try:
             with stop.honored(), self._naming(index):
-                return evaluate(self._pgop, self._source.frame(index), index, self._args)
+                frame, chunks = self._load(index)
+                return evaluate(self._pgop, frame, chunks, index, self._args)
         except (Exception, KeyboardInterrupt) as error:
             return error
 
@@ -136,9 +154,10 @@ class _Analysis:
         for outcome in outcomes:
             if isinstance(outcome, BaseException):
                 raise outcome
-            # Earlier results are replaced only once these settings have worked on a frame.
-            self._results = self._results or self._start_results()
-            self._results.append(outcome)
+            if self._results is None:
+                self._results = self._start_results(outcome)
+            else:
+                self._results.append(outcome)
             self._last = outcome
             self._console.progress_note = (
                 f"{self._results.frames_written:,} of {counted(len(self._frames), 'frame')} "
@@ -149,13 +168,11 @@ class _Analysis:
             if outcome.num_incomplete:
                 self._console.warn("some neighbour shells did not close; see num_incomplete")
 
-    def _start_results(self) -> Results:
+    def _start_results(self, first: FrameResult) -> Results:
         args, frames = self._args, self._frames
-        self._console.say(
-            describe_settings(args, self._pgop, self._first, frames, len(self._source))
-        )
+        self._console.say(describe_settings(args, self._pgop, self._first, frames, self._source))
         settings = {
-            "input": str(args.file.absolute()),
+            **input_settings(args, self._source),
             "frames": {"start": frames.start, "stop": frames.stop, "step": frames.step},
             "types": args.types,
             "neighbor_types": args.neighbor_types,
@@ -167,11 +184,11 @@ class _Analysis:
         }
         return Results(
             self._folder,
-            self._source,
+            first,
             settings,
             self._types if len(self._types) > 1 else [],
             overwrite=args.overwrite,
-            with_gsd=not args.no_gsd,
+            gsd_schema=None if args.no_gsd else self._source.schema_version,
         )
 
     def _finish(self, failure: BaseException | None) -> None:

@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from .. import __version__
-from .._files.trajectory import Source
 from .evaluation import FrameResult
 
 _PREFIX = "log/particles/pgop/"
@@ -21,28 +20,25 @@ _SETTINGS = "hoomd_pgop/settings"
 
 class AnnotatedGsd:
     def __init__(
-        self, path: Path, source: Source, groups: Sequence[str], settings: dict[str, Any]
+        self, path: Path, schema: tuple[int, int], groups: Sequence[str], settings: dict[str, Any]
     ) -> None:
-        self._source, self._groups, self._settings = source, groups, settings
-        self._first: int | None = None
+        self._groups, self._settings = groups, settings
         self._file = gsd.fl.open(
             str(path),
             "x",
             application=f"hoomd_pgop {__version__}",
             schema="hoomd",
-            schema_version=source.schema_version,
+            schema_version=schema,
         )
 
     def append(self, result: FrameResult) -> None:
-        starting = self._first is None
-        self._first = result.index if self._first is None else self._first
         chunks = {
             name: data
-            for name, data in self._source.chunks(result.index, self._first).items()
+            for name, data in result.chunks.items()
             # An earlier analysis would mix its groups with this one's labels.
             if not name.startswith(_PREFIX) and name != _SETTINGS
         }
-        if starting:
+        if not self._file.nframes:
             chunks[_SETTINGS] = np.frombuffer(json.dumps(self._settings).encode(), np.uint8)
 
         def add(name: str, rows: NDArray[Any], others: float, dtype: DTypeLike) -> None:

@@ -31,7 +31,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     analyze = commands.add_parser(
         "analyze",
         help="compute PGOP for a saved trajectory",
-        usage="%(prog)s FILE [options]",
+        usage="%(prog)s FILE [FILE ...] [options]",
         description="Compute PGOP for each frame of a file, and write a table, a GSD file with "
         "the per-particle values, plots and the settings. Under mpirun, ranks share the frames.",
     )
@@ -46,6 +46,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         return argparse.Namespace(command="demo", words=rest)
     if rest:
         analyze.error(f"unrecognized arguments: {' '.join(rest)}")
+    if args.box is not None and len(args.box) not in (2, 3, 6, 9):
+        analyze.error(f"--box takes 2, 3, 6 or 9 numbers, not {len(args.box)}")
     if args.sigma is not None:
         try:
             args.sigma = _widths(args.sigma)
@@ -56,7 +58,14 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
 
 def _add_input(group: Any) -> None:
     add = group.add_argument
-    add("file", type=Path, metavar="FILE", help="GSD, LAMMPS dump or data, or XYZ")
+    add(
+        "files",
+        nargs="+",
+        type=Path,
+        metavar="FILE",
+        help="GSD, LAMMPS dump or data, XYZ, VASP, CIF, PDB, GRO, XTC, DCD or a table; "
+        "several files or a wildcard form one trajectory",
+    )
     add(
         "--frames",
         type=_frame_range,
@@ -68,6 +77,17 @@ def _add_input(group: Any) -> None:
     add("--neighbor-types", nargs="+", metavar="TYPE", help="may be neighbours (default: all)")
     add("--dimensions", type=int, choices=(2, 3), help="for a text file that does not say")
     add("--atom-style", metavar="STYLE", help="for a LAMMPS data file that does not say")
+    add(
+        "--box",
+        nargs="+",
+        type=float,
+        metavar="L",
+        help="in place of the file's: LX LY [LZ [XY XZ YZ]] with HOOMD's tilt factors, "
+        "or the nine numbers of its three vectors",
+    )
+    add("--periodic", nargs="+", metavar="AXES", help="the periodic axes, such as xy, or none")
+    add("--topology", type=Path, metavar="FILE", help="gives the types, for XTC and DCD above all")
+    add("--columns", nargs="+", metavar="NAME", help="of a table or XYZ file, such as x y z radius")
 
 
 def _add_method(group: Any) -> None:

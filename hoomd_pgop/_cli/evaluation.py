@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from .._base.arrays import Floats, Ints
 from .._calculators.pgop.calculator import PGOP
 from .._files import Frame
+from .._files.source import Chunks
 
 _DEFAULT_GROUPS = {3: ["Oh", "D3h"], 2: ["C6", "C4"]}
 
@@ -35,6 +36,7 @@ class FrameResult:
     largest_cluster: int
     num_skipped: int
     num_incomplete: int
+    chunks: Chunks  # The frame itself, for the GSD copy.
 
 
 def make_calculator(args: Namespace, dimensions: int) -> PGOP:
@@ -63,7 +65,7 @@ def make_calculator(args: Namespace, dimensions: int) -> PGOP:
     return pgop
 
 
-def evaluate(pgop: PGOP, frame: Frame, index: int, args: Namespace) -> FrameResult:
+def evaluate(pgop: PGOP, frame: Frame, chunks: Chunks, index: int, args: Namespace) -> FrameResult:
     centers = _of_types(frame, args.types)
     pgop.compute(
         frame,
@@ -91,6 +93,7 @@ def evaluate(pgop: PGOP, frame: Frame, index: int, args: Namespace) -> FrameResu
         largest_cluster=pgop.largest_cluster,
         num_skipped=pgop.num_skipped,
         num_incomplete=pgop.num_incomplete,
+        chunks=chunks,
     )
 
 

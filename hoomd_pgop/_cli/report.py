@@ -9,16 +9,24 @@ import numpy as np
 
 from .._calculators.pgop.calculator import PGOP
 from .._files import Frame
+from .._files.series import Series
 from .console import counted
 from .evaluation import FrameResult
 
 
-def describe_settings(args: Namespace, pgop: PGOP, first: Frame, frames: range, total: int) -> str:
+def describe_settings(
+    args: Namespace, pgop: PGOP, first: Frame, frames: range, source: Series
+) -> str:
+    total = len(source)
     facts = [counted(total, "frame"), counted(len(first.points), "particle")]
     if first.dimensions == 2:
         facts.append("2D")
     if open_axes := ["xyz"[i] for i in range(first.dimensions) if not first.periodic[i]]:
         facts.append(f"not periodic in {' '.join(open_axes)}")
+    if not any(first.periodic) and not args.periodic:
+        facts[-1] += " (see --box)"
+    if source.topology:
+        facts.append(f"types from {source.topology}")
     if not np.allclose(first.rotation, np.eye(3)):
         facts.append("cell turned into HOOMD's axes")
     if args.r_max is not None:
@@ -34,7 +42,7 @@ def describe_settings(args: Namespace, pgop: PGOP, first: Frame, frames: range, 
     else:
         orientation = f"{args.search} search"
     rows = {
-        "input": f"{args.file}: {', '.join(facts)}",
+        "input": f"{source.name}: {', '.join(facts)}",
         "frames": "all" if len(frames) == total else f"{frames.start}:{frames.stop}:{frames.step}",
         "types": " ".join(args.types or first.types),
         "groups": " ".join(pgop.groups),

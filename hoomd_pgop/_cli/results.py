@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import json
 import os
+import re
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from .._files.trajectory import Source
 from .annotated_gsd import AnnotatedGsd
 from .evaluation import FrameResult
 from .overview import PICTURES, Overview
@@ -17,18 +18,21 @@ from .table import Table
 
 _FORMAT_VERSION = 1
 _TABLE, _GSD, _SETTINGS = "frames.csv", "trajectory.gsd", "settings.json"
-_DRAFT = f".{_SETTINGS}.new"
 _NAMES = (_TABLE, _GSD, _SETTINGS, *PICTURES)
 
 
-def default_folder(file: Path) -> Path:
+def default_folder(files: Sequence[Path]) -> Path:
+    file = files[0]
     name = Path(file.stem if file.suffix.lower() == ".gz" else file.name)
+    shared = re.sub(r"[-_.]*\d+\D*$", "", name.name)  # Of melt.0.dump and melt.100.dump.
+    if shared and len(files) > 1:
+        return Path(f"{shared}-pgop")
     # In dump.1000 and dump.melt, the part after the dot tells the files apart.
     keep_suffix = name.suffix[1:].isdigit() or name.stem.lower() in ("dump", "data")
     return Path(f"{name.name if keep_suffix else name.stem}-pgop")
 
 
-def check_folder(folder: Path, file: Path, overwrite: bool) -> None:
+def check_folder(folder: Path, inputs: Sequence[Path | None], overwrite: bool) -> None:
     """Raise if writing here would fail or lose something."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not nearest.is_dir():
@@ -37,24 +41,27 @@ def check_folder(folder: Path, file: Path, overwrite: bool) -> None:
         raise ValueError(f"{nearest} is read-only; choose another folder with --output")
     existing = [folder / name for name in _NAMES if os.path.lexists(folder / name)]
     for path in existing:
-        if path.exists() and path.samefile(file):
+        if path.exists() and any(file and path.samefile(file) for file in inputs):
             raise ValueError(f"{path} is the input; choose another folder with --output")
     if existing and not overwrite:
         raise ValueError(f"{existing[0]} exists; pass --overwrite, or choose another --output")
 
 
 class Results:
-    """Every frame is on disk when `append` returns, so even a killed run leaves valid files."""
+    """Every frame is on disk when `append` returns, so even a killed run leaves valid files.
+
+    Earlier results are replaced only once the first frame has been written beside them.
+    """
 
     def __init__(
         self,
         folder: Path,
-        source: Source,
+        first: FrameResult,
         settings: dict[str, Any],
         types: Sequence[str],
         *,
         overwrite: bool,
-        with_gsd: bool,
+        gsd_schema: tuple[int, int] | None,
     ) -> None:
         self.frames_written = 0
         self._folder = folder
@@ -62,14 +69,20 @@ class Results:
         groups = settings["pgop"]["groups"]
         self.overview = Overview(groups)
         folder.mkdir(parents=True, exist_ok=True)
-        if overwrite:
-            for name in _NAMES:
+        drafts = {name: self._draft(name) for name in [_GSD] * bool(gsd_schema) + [_TABLE]}
+        self._files: list[Table | AnnotatedGsd] = []
+        with ExitStack() as cleanup:
+            for draft in drafts.values():
+                draft.unlink(missing_ok=True)
+                cleanup.callback(draft.unlink, missing_ok=True)
+            if gsd_schema:  # It goes first, so that a row of the table vouches for its frame.
+                self._files.append(AnnotatedGsd(drafts[_GSD], gsd_schema, groups, self._settings))
+            self._files.append(Table(drafts[_TABLE], groups, types, settings["nth"]))
+            self.append(first)
+            for name in _NAMES if overwrite else ():
                 (folder / name).unlink(missing_ok=True)
-        self._files: list[Table | AnnotatedGsd] = [
-            Table(folder / _TABLE, groups, types, settings["nth"])
-        ]
-        if with_gsd:  # It goes first, so that a row of the table vouches for its frame.
-            self._files.insert(0, AnnotatedGsd(folder / _GSD, source, groups, self._settings))
+            for name, draft in drafts.items():
+                draft.rename(folder / name)
         self._write_settings({"status": "unfinished"})
 
     def append(self, result: FrameResult) -> None:
@@ -91,7 +104,10 @@ class Results:
         )
         self.overview.save_pictures(self._folder)
 
+    def _draft(self, name: str) -> Path:
+        return self._folder / f".{name}.new"
+
     def _write_settings(self, outcome: dict[str, Any]) -> None:
-        draft = self._folder / _DRAFT
+        draft = self._draft(_SETTINGS)
         draft.write_text(json.dumps(self._settings | outcome, indent=2) + "\n")
         draft.replace(self._folder / _SETTINGS)

@@ -1,4 +1,4 @@
-"""Saved trajectories: GSD through gsd, text formats through OVITO."""
+"""Saved trajectories: each format through the library that reads it correctly."""
 
 from .frame import Frame
 from .trajectory import Trajectory, read

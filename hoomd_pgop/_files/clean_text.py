@@ -1,4 +1,4 @@
-"""Spot text that OVITO would refuse or misread for its form alone, and make a plain copy of it.
+"""Spot text that a reader would refuse or misread for its form alone, and make a plain copy of it.
 
 OVITO takes neither byte-order marks nor leading blank lines, knows gzip only by the file's name,
 treats ``*`` as a wildcard, silently stops reading frames at a blank line, and does not part words
@@ -10,13 +10,19 @@ from __future__ import annotations
 import codecs
 import gzip
 import re
+import shutil
+import tempfile
+import weakref
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import chain, pairwise
+from functools import cached_property
+from itertools import chain, islice, pairwise
 from pathlib import Path
 
+OPEN_ENDED = "ends without a line break, so its last number may be cut off"
 _BLOCK = 1 << 20
+_FIRST_LINES = 2000  # Those that decide the format.
 _END = 4096  # Bytes that are examined at each end of a file.
 _PADDING = b" \t\r\n\0\x1a"  # A crash can leave nulls, and DOS tools append Ctrl-Z.
 _NO_BREAK_SPACE = "\N{NO-BREAK SPACE}".encode()
@@ -38,6 +44,8 @@ class TextFile:
         head: The first bytes of the text.
         cut_off: Whether the text surely stops early.
         open_ended: Whether nothing follows its last word, which may thus be cut off.
+        is_unicode: Whether its encoding is known.
+        closes_gaps: Set this for XYZ and dumps. In other formats, blank lines have meaning.
     """
 
     def __init__(self, path: Path) -> None:
@@ -46,15 +54,18 @@ class TextFile:
             self._zipped = file.read(2) == b"\x1f\x8b"
         self.cut_off = False
         self.head = self._tail = b""
-        self._misspaced = False
+        self._misspaced = self._has_gap = self.closes_gaps = False
+        self.is_unicode = True
+        self.remove_copy: Callable[[], object] = lambda: None
         self._scan()
-        self._encoding = next((e for mark, e in _MARKS.items() if self.head.startswith(mark)), None)
-        tail = b"" if self._encoding else self._tail
-        self.open_ended = bool(tail.rstrip(b"\0\x1a")[-1:].strip())
+        self._encoding = _encoding_of(self.head)
+        self.is_unicode |= bool(self._encoding)
+        tail = b"" if self._encoding or self.is_binary else self._tail
+        self.open_ended = tail.rstrip(b"\0\x1a")[-1:] in list(map(str.encode, "0123456789.+-eE"))
         # OVITO would blame the frame before for the first line of a LAMMPS frame.
         last_line = re.split(b"[\r\n]", tail.rstrip(_PADDING))[-1]
         starts_frame = bool(last_line) and b"ITEM: TIMESTEP".startswith(last_line)
-        self._drop_last_line = starts_frame or (self.cut_off and self.open_ended)
+        self._drop_last_line = starts_frame or (self.cut_off and bool(tail[-1:].strip()))
         self.cut_off |= starts_frame
 
     @property
@@ -66,8 +77,24 @@ class TextFile:
         """OVITO would read 1,5 as 1. The two first lines may be free text."""
         return bool(_DECIMAL_COMMAS.search(self.head.split(b"\n", 2)[-1]))
 
-    @property
-    def needs_copy(self) -> bool:
+    @cached_property
+    def first_lines(self) -> list[str]:
+        return list(islice(self.lines(), _FIRST_LINES))
+
+    def lines(self) -> Iterator[str]:
+        for lines in self._runs_of_lines():
+            yield from (decoded(line).rstrip("\0\x1a").replace("\xa0", " ") for line in lines)
+
+    def plain_path(self, *, may_be_zipped: bool) -> Path:
+        """Return the file itself if it is plain, else a copy that lasts until `remove_copy`."""
+        if not self._needs_copy() and (may_be_zipped or not self._zipped):
+            return self._path
+        folder = tempfile.mkdtemp(prefix="hoomd_pgop-")
+        self.remove_copy = weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        self._write_plain_copy(Path(folder, "copy"))
+        return Path(folder, "copy")
+
+    def _needs_copy(self) -> bool:
         if self._zipped != (self._path.suffix.lower() == ".gz") or _name_misleads(self._path):
             return True
         if self.is_binary:
@@ -77,11 +104,12 @@ class TextFile:
             self._encoding
             or self.cut_off
             or self._misspaced
+            or (self._has_gap and self.closes_gaps)
             or (b"\r" in self.head and b"\n" not in self.head)
             or padding.lstrip(b" \t\r") not in (b"", b"\n")
         )
 
-    def write_plain_copy(self, target: Path) -> None:
+    def _write_plain_copy(self, target: Path) -> None:
         """Write the text as uncompressed UTF-8, without padding or gaps between frames."""
         with target.open("w+b") as copy:
             if self.is_binary:
@@ -100,25 +128,32 @@ class TextFile:
             copy.truncate()
 
     def _scan(self) -> None:
+        utf8 = codecs.getincrementaldecoder("utf-8")()
         for block in self._blocks():
             self.head += block[: _END - len(self.head)]
             text = (self._tail or b"\n") + block
-            if _NO_BREAK_SPACE in text or (_has_frames(self.head) and _has_gap(text)):
-                self._misspaced = True
+            self._misspaced |= _NO_BREAK_SPACE in text
+            self._has_gap = self._has_gap or _has_gap(text)
+            try:
+                self.is_unicode = self.is_unicode and (block.isascii() or bool(utf8.decode(block)))
+            except UnicodeDecodeError:
+                self.is_unicode = False
             self._tail = (self._tail + block[-_END:])[-_END:]
 
-    def _tidy_blocks(self) -> Iterator[bytes]:
-        held, previous, has_frames = b"", b"", None
+    def _runs_of_lines(self) -> Iterator[list[bytes]]:
+        held = b""
         for block in chain(self._decoded_blocks(), [b"\n"]):
             *lines, held = (held + block).replace(_NO_BREAK_SPACE, b" ").split(b"\n")
-            if not lines:
-                continue
-            if has_frames is None:
-                has_frames = _has_frames(b"\n".join(lines))
+            if lines:
+                yield lines
+
+    def _tidy_blocks(self) -> Iterator[bytes]:
+        previous = b""
+        for lines in self._runs_of_lines():
             yield b"".join(
                 line + b"\n"
                 for before, line in pairwise([previous, *lines])
-                if line.strip() or not has_frames or _is_count(before)
+                if line.strip() or not self.closes_gaps or _is_count(before)
             )
             previous = lines[-1]
 
@@ -143,16 +178,32 @@ class TextFile:
         yield b"\n" * len(held)
 
 
+def decoded(data: bytes) -> str:
+    """Text that is not UTF-8 most likely comes from a Western Windows."""
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace")
+
+
+def _encoding_of(head: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the null byte of each plain letter.
+    for encoding, nulls, letters in (
+        ("utf-16-le", head[1::2], head[::2]),
+        ("utf-16-be", head[::2], head[1::2]),
+    ):
+        if nulls.count(0) > 0.8 * len(nulls) and 0 not in letters:
+            return encoding
+    return None
+
+
 def _name_misleads(path: Path) -> bool:
     with suppress(UnicodeEncodeError):
         return b"*" in str(path).encode()
     return True
-
-
-def _has_frames(head: bytes) -> bool:
-    """Whether this is XYZ or a dump. In a LAMMPS data file, blank lines have meaning."""
-    first_line = head.lstrip().partition(b"\n")[0]
-    return _is_count(first_line) or first_line.startswith(b"ITEM:")
 
 
 def _is_count(line: bytes) -> bool:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import freud
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.arrays import Floats
 from .._base.versions import check_version
 from .._system import System
 
@@ -36,7 +37,13 @@ class Frame(System):
     types: tuple[str, ...]
     ids: NDArray[Any]
     step: int
-    rotation: NDArray[np.float64]
+    rotation: Floats
+    _own_cell: Floats = field(init=False)
+
+    def __post_init__(self) -> None:
+        # The searches may get another cell of the same lattice, but the box stays the file's.
+        object.__setattr__(self, "_own_cell", np.array(self.cell, dtype=np.float64))
+        super().__post_init__()
 
     @property
     def box(self) -> freud.Box:
@@ -44,13 +51,15 @@ class Frame(System):
 
         It is always periodic, since freud searches no other. An open axis has a wide gap instead.
         """
-        return freud.Box.from_matrix(self.cell.T * [1, 1, self.dimensions == 3], self.dimensions)
+        columns = self._own_cell.T * [1, 1, self.dimensions == 3]
+        return freud.Box.from_matrix(columns, self.dimensions)
 
     def __repr__(self) -> str:
         return f"<Frame at step {self.step}, with {len(self)} particles>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"version": _STATE_VERSION} | {f.name: getattr(self, f.name) for f in fields(self)}
+        state = {f.name: getattr(self, f.name) for f in fields(self) if f.init}
+        return {"version": _STATE_VERSION} | state | {"cell": self._own_cell}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         check_version("This Frame", state["version"], _STATE_VERSION)

@@ -4,80 +4,101 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import gsd.fl
 import gsd.hoomd
+import gsd.version
 import numpy as np
-from numpy.typing import NDArray
 
-from .._system import cell_from_box
+from .._system.boxes import Box
+from .._system.system import cell_from_box
+from .._system.type_names import Types
+from .conversion import Loaded, convert, encode_names
 from .frame import Frame
 from .gsd_recovery import open_finished_frames
+from .options import Options
+from .source import Chunks, Record, Source
 
 MAGIC = bytes.fromhex("df65" * 4)
-Chunks = dict[str, Any]  # The arrays of one GSD frame, by name.
-
 _SCALAR_TYPES = {"step": np.uint64, "dimensions": np.uint8, "N": np.uint32}
 
 
-class GsdSource:
+class GsdSource(Source):
     def __init__(self, path: Path) -> None:
-        self.damage: str | None = None
+        super().__init__("GSD")
         try:
             self._file = _open_whole(path)
         except (RuntimeError, OSError) as error:
+            if "file version" in str(error):
+                raise _too_new("its file format") from None
             self._file = open_finished_frames(path)
             if self._file is None:
                 raise ValueError(
                     f"this GSD file is cut off or damaged, and no frame can be found ({error})"
                 ) from None
-            self.damage = f"is cut off or damaged; reading its first {len(self)} frames"
+            self.notes.append(
+                f"is cut off or damaged; reading its first {self._file.nframes} frames"
+            )
         if self._file.schema != "hoomd":
             raise ValueError(f"this GSD file has the schema {self._file.schema!r}, not 'hoomd'")
-        self.schema_version: tuple[int, int] = self._file.schema_version
-        self._frames = gsd.hoomd.HOOMDTrajectory(_WithoutLog(self._file))
-
-    def __len__(self) -> int:
-        return int(self._file.nframes)
+        self.length, self.schema_version = int(self._file.nframes), self._file.schema_version
+        try:
+            self._frames = gsd.hoomd.HOOMDTrajectory(_WithoutLog(self._file))
+        except RuntimeError:
+            if self.schema_version < (2, 0):
+                raise
+            raise _too_new("its schema, {}.{},".format(*self.schema_version)) from None
 
     def close(self) -> None:
         self._file.close()
 
-    def frame(self, index: int) -> Frame:
+    def record(self, index: int) -> Record:
         stored = self._frames[index]
-        box, particles = stored.configuration.box, stored.particles
-        return Frame(
-            cell=cell_from_box(*box),
-            dimensions=2 if box[2] == 0 else int(stored.configuration.dimensions),
-            points=particles.position,
-            typeid=particles.typeid,
-            types=tuple(particles.types),
-            step=int(stored.configuration.step),
-            ids=np.arange(particles.N, dtype=np.int64),
-            rotation=np.eye(3),
+        configuration, particles = stored.configuration, stored.particles
+        cell = cell_from_box(*configuration.box)
+        dimensions = 2 if configuration.box[2] == 0 else int(configuration.dimensions)
+        return Record(
+            Box(cell, (True, True, dimensions == 3), dimensions, -cell.sum(axis=0) / 2),
+            particles.position,
+            Types(tuple(particles.types), particles.typeid),
+            step=int(configuration.step),
+            images=particles.image,
         )
 
-    def chunks(self, index: int, first: int) -> Chunks:
-        """Return everything in a frame, for a copy of the file that starts at frame ``first``."""
+    def load(self, index: int, options: Options, types: Types | None) -> Loaded:
+        """A frame stays as it is stored, unless an option changes it."""
+        record = self.record(index)
+        if options.box or options.periodic or types:
+            if options.box:
+                centred = record.box._replace(origin=-options.box.cell.sum(axis=0) / 2)
+                record = replace(record, box=centred)
+            frame, changed = convert(record, options, types, index)
+            return Loaded(frame, lambda first: self._chunks(index, first) | changed(first))
+        frame = Frame(
+            cell=record.box.cell,
+            dimensions=record.box.dimensions or 3,
+            points=record.points,
+            typeid=record.types.typeid,
+            types=record.types.names,
+            step=record.step or 0,
+            ids=np.arange(len(record.points), dtype=np.int64),
+            rotation=np.eye(3),
+        )
+        return Loaded(frame, lambda first: self._chunks(index, first))
+
+    def _chunks(self, index: int, first: Chunks) -> Chunks:
         names = self._file.find_matching_chunk_names("")
         chunks = self._stored(index, names)
-        if first == 0:
-            return chunks
         # What a frame leaves out comes from frame 0, but in the copy it would come from `first`.
-        inheritable = [
-            name
-            for name in names
-            if name not in chunks
-            and (self._file.chunk_exists(first, name) or self._file.chunk_exists(0, name))
-        ]
-        values = self._resolved(index, inheritable)
-        inherited = {} if index == first else self._resolved(first, inheritable)
+        inheritable = [name for name in names if self._file.chunk_exists(0, name)]
+        missing = [name for name in dict.fromkeys([*inheritable, *first]) if name not in chunks]
         return chunks | {
             name: value
-            for name, value in values.items()
-            if name not in inherited or not np.array_equal(value, inherited[name])
+            for name, value in self._resolved(index, missing).items()
+            if name not in first or not np.array_equal(value, first[name])
         }
 
     def _stored(self, index: int, names: Iterable[str]) -> Chunks:
@@ -87,9 +108,9 @@ class GsdSource:
         }
 
     def _resolved(self, index: int, names: list[str]) -> Chunks:
-        """Return what a reader sees under these names, defaults included."""
+        """Return what a reader sees for chunks that the frame leaves out, defaults included."""
         frame = self._frames[index]
-        chunks = self._stored(0, names) | self._stored(index, names)
+        chunks = self._stored(0, names)
         for name in names:
             group, _, field = name.partition("/")
             value = getattr(getattr(frame, group, None), field, None)
@@ -102,6 +123,13 @@ class GsdSource:
         return chunks
 
 
+def _too_new(part: str) -> ValueError:
+    return ValueError(
+        f"{part} is newer than gsd {gsd.version.version} can read; "
+        "upgrade gsd: pip install --upgrade gsd"
+    )
+
+
 def _open_whole(path: Path) -> Any:
     """Open the file and read its last frame, since gsd does not always notice a cut before then."""
     with ExitStack() as on_failure:
@@ -111,13 +139,6 @@ def _open_whole(path: Path) -> Any:
                 file.read_chunk(file.nframes - 1, name)
         on_failure.pop_all()
     return file
-
-
-def encode_names(names: Iterable[str]) -> NDArray[np.int8]:
-    """Return names as GSD stores them: one null-terminated UTF-8 row each."""
-    encoded = [name.encode() for name in names]
-    width = max(map(len, encoded), default=0) + 1
-    return np.array(encoded, dtype=f"S{width}").view(np.int8).reshape(-1, width)
 
 
 class _WithoutLog:

@@ -9,6 +9,7 @@ import numpy as np
 from .. import _core
 from .._base.arrays import Floats, Ints, run_starts
 from .._system import Selection, System
+from .._system.cells import widen_open_axes
 from .cell_list import cell_list_shells
 from .rules import Rule
 from .shells import Shells, bonds_of_rows, lengths_of, shells_of_bonds
@@ -71,30 +72,18 @@ def _particles_at(selection: Selection, threads: int) -> Ints:
     return twins
 
 
-def _enclose(system: System, points: Floats) -> tuple[Floats, Floats]:
-    """A periodic cell, with a gap along open directions, and the points' coordinates in it."""
-    fractions = points @ np.linalg.inv(system.cell)
-    cell, lengths = system.cell.copy(), np.linalg.norm(system.cell, axis=1)
-    axes = range(system.dimensions)
-    spans = np.where(system.periodic, 1, np.ptp(fractions, axis=0))
-    gap = max(spans[axis] * lengths[axis] for axis in axes) or 1.0
-    for axis in axes:
-        if not system.periodic[axis]:
-            stretch = spans[axis] + gap / lengths[axis]
-            fractions[:, axis] = (
-                fractions[:, axis] - fractions[:, axis].min() - spans[axis] / 2
-            ) / stretch
-            cell[axis] *= stretch
-    return cell, fractions - np.floor(fractions + 0.5)
-
-
 def _tessellate(
     system: System, members: Ints, spacing: float
 ) -> tuple[Ints, Ints, Floats, Floats, np.ndarray, Floats]:
     """Per face: its two members, bond, area, and whether it spans a gap. Per member: its reach."""
     points = system.points[members].astype(np.float64)
     points[:, system.dimensions :] = 0
-    cell, fractions = _enclose(system, points)
+    size, cell = system.dimensions, system.cell.copy()
+    fractions = points @ np.linalg.inv(cell)
+    cell[:size], fractions[:, :size] = widen_open_axes(
+        cell[:size], fractions[:, :size], ~np.array(system.periodic[:size]), beyond_every_pair=False
+    )
+    fractions -= np.floor(fractions + 0.5)
     # freud wants a triangular box.
     upright = np.linalg.cholesky(cell @ cell.T) / spacing
     box = freud.box.Box.from_matrix(

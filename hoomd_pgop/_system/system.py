@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from .._base.arrays import Floats, Ints, finite_vectors, on_device
+from .cells import reduced_cell
 
 
 @dataclass(frozen=True, eq=False)
 class System:
     """
-    cell: Its rows are the box vectors. Directions that are not periodic have no edge.
+    cell: Its rows are the box vectors. Directions that are not periodic have no edge. A very
+        skewed cell is replaced by a compact one of the same lattice.
     ids: The numbers by which error messages call the particles, if not their rows.
     """
 
@@ -25,16 +27,19 @@ class System:
     ids: Ints | None = None
 
     def __post_init__(self) -> None:
-        cell = np.array(self.cell, dtype=np.float64)
+        cell: Floats = np.array(self.cell, dtype=np.float64)
         periodic = tuple(bool(flag) for flag in self.periodic)
         if self.dimensions == 2:
             cell[2], cell[:2, 2], periodic = (0, 0, 1), 0, (*periodic[:2], False)
         lengths = np.linalg.norm(cell, axis=1)
         usable = np.isfinite(lengths).all() and lengths.all()
-        if not usable or abs(np.linalg.det(cell / lengths[:, None])) < 1e-9:
+        squareness = abs(np.linalg.det(cell / lengths[:, None])) if usable else 0
+        if squareness < 1e-9:
             raise ValueError(
                 f"the box has no volume or is not finite: its vectors are {cell.tolist()}"
             )
+        if squareness < 0.5:  # The cost of a search grows as its inverse.
+            cell = reduced_cell(cell, periodic)
         points = self.points
         if not on_device(points):
             points = finite_vectors(points, "positions", "the position of particle", self.ids)

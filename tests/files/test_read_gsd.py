@@ -1,12 +1,14 @@
 import pickle
 import subprocess
 import sys
+from importlib.resources import files
 
 import freud
 import gsd.fl
 import gsd.hoomd
 import numpy as np
 import pytest
+from gsd import pygsd
 from sample_files import NUCLEATION, dump_text, fcc_frame, write, write_gsd
 
 import hoomd_pgop
@@ -124,3 +126,33 @@ def test_without_ovito_gsd_works_and_text_names_the_extra(tmp_path):
     )
     assert run.stdout == "124\n"
     assert "pip install 'hoomd_pgop[ovito]'" in run.stderr.splitlines()[-1]
+
+
+def test_the_shipped_recording_has_a_schema_that_every_allowed_gsd_opens():
+    with gsd.fl.open(str(files("hoomd_pgop._cli.demo") / "lj_quench.gsd"), "r") as file:
+        assert file.schema_version < (2, 0)
+
+
+@pytest.mark.parametrize("field", ["schema_version", "gsd_version"])
+def test_a_file_from_a_newer_gsd_says_to_upgrade(tmp_path, field):
+    data, layout = (
+        write_gsd(tmp_path / "a.gsd", [fcc_frame()]).read_bytes(),
+        pygsd.gsd_header_struct,
+    )
+    header = pygsd.gsd_header._make(layout.unpack_from(data))._replace(**{field: 99 << 16})
+    with pytest.raises(ValueError, match="pip install --upgrade gsd"):
+        read(write(tmp_path / "new.gsd", layout.pack(*header) + data[layout.size :]))
+
+
+def test_an_axis_can_be_opened(tmp_path):
+    frame = read(write_gsd(tmp_path / "a.gsd", [fcc_frame()]), periodic="xy")[0]
+    counts = hoomd_pgop.PGOP("Ci", neighbors={"r_max": 0.85}).compute(frame).num_neighbors
+    assert (set(counts), frame.box.Lx) == ({8, 12}, 3)
+
+
+def test_a_frame_keeps_its_large_tilt(tmp_path):
+    stored = fcc_frame()
+    stored.configuration.box = [3, 3, 3, 90, 90, 90]
+    frame = pickle.loads(pickle.dumps(read(write_gsd(tmp_path / "a.gsd", [stored]))[0]))
+    assert frame.box == freud.Box(3, 3, 3, 90, 90, 90)
+    assert (hoomd_pgop.PGOP("Ci").compute(frame).num_neighbors >= 12).all()
