@@ -11,15 +11,19 @@ def pytest_configure(config):
 
 
 def pytest_addoption(parser):
-    parser.addoption("--slow", action="store_true", help="also run the long validation tests")
+    parser.addoption("--all", action="store_true", help="also run the thorough tests, as CI does")
+    parser.addoption("--slow", action="store_true", help="--all, and the long validation tests")
     parser.addoption("--require-gpu", action="store_true", help="fail, not skip, without a GPU")
 
 
 def pytest_collection_modifyitems(config, items):
-    if not config.getoption("--slow"):
-        for item in items:
-            if item.get_closest_marker("slow"):
-                item.add_marker(pytest.mark.skip(reason="long validation: pass --slow"))
+    if config.getoption("--slow"):
+        return
+    for item in items:
+        if item.get_closest_marker("slow"):
+            item.add_marker(pytest.mark.skip(reason="long validation: pass --slow"))
+        elif item.get_closest_marker("thorough") and not config.getoption("--all"):
+            item.add_marker(pytest.mark.skip(reason="thorough: pass --all"))
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the package and runs its tests. Other arguments go to pytest.
-#   tests/run.sh [--slow]
+#   tests/run.sh [--all | --slow]
 #   tests/run.sh --gpu CUDA|HIP    the GPU tests, on this machine's device
 set -euo pipefail
 source "$(dirname "$0")/../scripts/environment.sh"
