@@ -7,10 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, real_array
 
 IDENTITY = np.array([1.0, 0.0, 0.0, 0.0])
 X, Y, Z = np.eye(3)
+
+
+def unit_quaternion(value: Any, name: str) -> tuple[float, ...]:
+    q = real_array(value, name).astype(np.float64)
+    if q.shape != (4,):
+        raise ValueError(f"{name} must be one quaternion (w, x, y, z), not of shape {q.shape}")
+    norm = float(np.linalg.norm(q))
+    if not 0 < norm < np.inf:
+        raise ValueError(f"{name} must be a finite quaternion that is not zero, not {q.tolist()}")
+    return tuple((q if abs(norm - 1) < 1e-12 else q / norm).tolist())
 
 
 def about(axis: Any, angle: Any) -> Floats:

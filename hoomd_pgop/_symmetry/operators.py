@@ -75,6 +75,14 @@ class Operators:
     def __reduce__(self) -> tuple[Any, ...]:
         return Operators, (self._matrices.tolist(), self._translations.tolist(), self._name)
 
+    def _spelled_out(self) -> dict[str, Any]:
+        """The constructor's arguments, fit for JSON."""
+        return {
+            "name": self._name,
+            "matrices": self._matrices.tolist(),
+            "translations": self._translations.tolist(),
+        }
+
     def _key(self) -> tuple[bytes, bytes]:
         return self._matrices.tobytes(), self._translations.tobytes()
 

@@ -1,6 +1,5 @@
 """The CPU back end: checks the bonds and hands them to the kernel."""
 
-import os
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -11,16 +10,13 @@ from ..._base.arrays import Floats, Ints, finite_vectors, real_array, run_starts
 from ..._base.threads import thread_count
 from ..._neighbors.shells import Shells, shells_of_bonds, too_many_neighbors
 from ..._system import Selection, System
+from ..simd import simd_target
 from .result import HostResult, Result
 from .search.effort import TIER_EDGES
 from .search.plans import Mode, plan_for
 from .settings import Settings
 
 _LONGEST_BOND = 1e30
-
-
-def simd_target() -> str:
-    return os.environ.get("HOOMD_PGOP_SIMD") or _core.targets()[0]
 
 
 def plans_by_tier(

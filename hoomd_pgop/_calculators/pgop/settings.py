@@ -1,6 +1,5 @@
 """The calculator's arguments, checked, in a form that can be stored."""
 
-import math
 from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass
@@ -14,9 +13,9 @@ from ..._base.arrays import (
     positive_integer,
     positive_number,
     positive_numbers,
-    real_array,
     real_number,
 )
+from ..._base.rotations import unit_quaternion
 from ..._neighbors.rules import Rule, as_rule
 from ..._symmetry.groups import as_operators
 from ..._symmetry.operators import Operators
@@ -47,7 +46,7 @@ class Settings:
             "sigma": _optional(_sigma),
             "kappa": _optional(positive_number),
             "neighbors": lambda value, _: as_rule(value),
-            "orientation": _optional(_quaternion),
+            "orientation": _optional(unit_quaternion),
             "threads": _optional(positive_integer),
             "weighted": _flag,
             "search": _one_of("default", "thorough"),
@@ -86,20 +85,12 @@ class Settings:
         return {
             **vars(self),
             "groups": [
-                group if isinstance(group, str) else _spelled_out(group) for group in self.groups
+                group if isinstance(group, str) else group._spelled_out() for group in self.groups
             ],
             "sigma": sigma.tolist() if isinstance(sigma, np.ndarray) else copy(sigma),
             "neighbors": self.neighbors.describe(),
             "orientation": self.orientation and list(self.orientation),
         }
-
-
-def _spelled_out(operators: Operators) -> dict[str, Any]:
-    return {
-        "name": operators.name,
-        "matrices": operators.matrices.tolist(),
-        "translations": operators.translations.tolist(),
-    }
 
 
 def _optional(check: Any) -> Any:
@@ -155,13 +146,3 @@ def _sigma(value: Any, name: str) -> Sigma:
             for kind, width in value.items()
         }
     return positive_numbers(value, name) if np.ndim(value) else positive_number(value, name)
-
-
-def _quaternion(value: Any, name: str) -> tuple[float, ...]:
-    q = real_array(value, name).astype(np.float64)
-    if q.shape != (4,):
-        raise ValueError(f"{name} must be one quaternion (w, x, y, z), not of shape {q.shape}")
-    norm = float(np.linalg.norm(q))
-    if not 0 < norm < math.inf:
-        raise ValueError(f"{name} must be a finite quaternion that is not zero, not {q.tolist()}")
-    return tuple((q if abs(norm - 1) < 1e-12 else q / norm).tolist())
