@@ -13,6 +13,7 @@ from .._base.arrays import Floats, Ints
 from .._neighbors import find_shells
 from .._neighbors.rules import Rule
 from .._neighbors.shells import Shells
+from .._summaries.clusters import CUTOFF_PER_SPACING
 from .._system import Selection, System
 
 Mask = NDArray[np.bool_]
@@ -37,6 +38,11 @@ class Classified:
     def sizes(self) -> Ints:
         """Of the clusters, from the largest down."""
         return np.bincount(self.cluster_ids[self.cluster_ids >= 0])
+
+    @property
+    def diameter(self) -> float:
+        """At which the ordered particles touch, for drawing them."""
+        return self.cutoff / CUTOFF_PER_SPACING
 
     def size_of(self, cluster: int) -> int:
         return int(self.sizes[cluster]) if cluster < len(self.sizes) else 0

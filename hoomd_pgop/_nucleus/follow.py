@@ -7,15 +7,13 @@ import os
 from bisect import bisect_right
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._base.arrays import Ints, positive_integer
 from .._calculators.calculator import Calculator, evaluation_of, method_of
 from .._calculators.pgop.calculator import PGOP
-from .._events.event import Event
-from .._events.record import read_record
 from .._files import read
 from .._system import System, as_system
 from .classified import Classified, for_everyone, ids_of, of_types
@@ -23,6 +21,9 @@ from .geometry import body_of
 from .lineage import Lineage, find_growing, smallest_nucleus, trace
 from .measure import measure
 from .result import Nucleus, NucleusFrame
+
+if TYPE_CHECKING:
+    from .._events import Event
 
 DEFAULT_GROUPS = {3: ["Oh", "D3h"], 2: ["C6", "C4"]}
 
@@ -69,6 +70,8 @@ def follow_nucleus(
         ValueError: The event is not of these frames, or a type or the particle does not occur.
         IndexError: There is no such frame or event.
     """
+    from .._events import Event  # dupin is slow to import, and the command's ranks need none.
+
     if event is not None and (frame is not None or particle is not None):
         raise ValueError("an event picks its own cluster: give event, or frame and particle")
     min_size = None if min_size is None else positive_integer(min_size, "min_size")
@@ -91,7 +94,17 @@ def event_file_of(burst_file: Path) -> Path:
     return burst_file.with_suffix(".events.json")
 
 
+def check_event(event: Event, first_step: int, last_step: int) -> None:
+    if event.detected_step < first_step or event.step > last_step:
+        raise ValueError(
+            f"the event is at step {event.step}, but its frames here have the steps {first_step} "
+            f"to {last_step}"
+        )
+
+
 def _recorded_event(burst_file: Path, number: int) -> Event:
+    from .._events.record import read_record
+
     path = event_file_of(burst_file)
     if not path.exists():
         raise ValueError(f"there is no event file {path}; pass the Event itself")
@@ -167,12 +180,7 @@ class _Frames:
                 f"the event has the frames {indices[0]} to {indices[-1]}, but there are {count}: "
                 "pass its whole burst file"
             )
-        first, last = self._read(indices[0])[1], self._read(indices[-1])[1]
-        if event.detected_step < first or event.step > last:
-            raise ValueError(
-                f"the event is at step {event.step}, but its frames here have the steps {first} "
-                f"to {last}"
-            )
+        check_event(event, self._read(indices[0])[1], self._read(indices[-1])[1])
         after = bisect_right(indices, event.detected_step, key=lambda index: self._read(index)[1])
         return indices, max(after - 1, 0)
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._base.arrays import Ints
 from .classified import Classified, Mask
+from .geometry import body_of
 from .identity import counterparts
 
 Look = Callable[[int], Classified]
@@ -19,8 +20,9 @@ _SMALLEST = 3  # Fewer ordered particles touch by chance all over a liquid.
 _PIECE = 10  # Less than this, joining or leaving, is the flicker of a surface.
 _GAP = 2  # frames in a row in which a young nucleus may go unseen
 _NUCLEUS_SIZE = 100
-_GROWTH = 1.5
+_FLICKER = 3  # times size^(2/3): what a surface gains and loses by chance
 _ABOVE_EMBRYOS = 6
+NO_EMBRYO = 10  # times the least nucleus: what got so far counts, even if it melted later
 
 
 @dataclass
@@ -39,11 +41,13 @@ class Link:
 class Lineage:
     """
     born: Whether a frame without it comes before the first link.
+    bulk: Whether the first link is half of the system or, in the first frame, spans the box.
     embryo_size: The third largest cluster at that time: what the liquid makes unprompted.
     """
 
     links: list[Link]
     born: bool
+    bulk: bool
     embryo_size: int
     num_centers: int
 
@@ -57,9 +61,8 @@ class Lineage:
         if min_size is None:
             stands_out = min(_ABOVE_EMBRYOS * self.embryo_size, half)
             min_size = max(smallest_nucleus(self.num_centers), int(stands_out))
-        # What took half of the system was no embryo, even if it melted later.
-        reached = self.peak if self.peak >= half else self.links[-1].size
-        return reached >= min_size and (self.born or first < min(half, reached / _GROWTH))
+        reached = self.peak if self.peak >= min(half, NO_EMBRYO * min_size) else self.links[-1].size
+        return not self.bulk and reached >= max(min_size, first + _FLICKER * first ** (2 / 3))
 
 
 def smallest_nucleus(num_centers: int) -> int:
@@ -75,18 +78,42 @@ def trace(
         return Link(index, cluster, frame.size_of(cluster), keep(frame, frame.rows_of(cluster)))
 
     links = [link(indices[start], anchor, cluster)]
+    num_centers, earliest = int(anchor.centers.sum()), anchor
     embryo_size = anchor.size_of(2)
+    smallest, at_smallest = links[0].size, (1, embryo_size)
     for index, frame, found in _walk(look, indices[:start][::-1], anchor, cluster):
         embryo_size = frame.size_of(2)
-        if found:
-            links[-1].merges, links[-1].splits = found.forks, found.joins
-            links.append(link(index, frame, found.cluster))
+        if not found:
+            continue
+        size = frame.size_of(found.cluster)
+        had_melted = smallest < min(smallest_nucleus(num_centers), links[0].size / 2)
+        if had_melted and size >= num_centers / 2:
+            # Any embryo of a melt has its members in the crystal that melted, but is a new start.
+            count, embryo_size = at_smallest
+            del links[count:]
+            links[-1].merges = links[-1].splits = 0
+            break
+        links[-1].merges, links[-1].splits = found.forks, found.joins
+        links.append(link(index, frame, found.cluster))
+        earliest = frame
+        if size < smallest:
+            smallest, at_smallest = size, (len(links), embryo_size)
     links.reverse()
+    born = links[0].index != indices[0]
+    bulk = links[0].size >= num_centers / 2 if born else _is_bulk(earliest, links[0].cluster)
     for index, frame, found in _walk(look, indices[start + 1 :], anchor, cluster):
         if found:
             links.append(link(index, frame, found.cluster))
             links[-1].merges, links[-1].splits = found.joins, found.forks
-    return Lineage(links, links[0].index != indices[0], embryo_size, int(anchor.centers.sum()))
+    return Lineage(links, born, bulk, embryo_size, num_centers)
+
+
+def _is_bulk(frame: Classified, cluster: int) -> bool:
+    """Such as a slab beside its melt, or a wall: it may grow, but is no nucleus."""
+    members = frame.rows_of(cluster)
+    if len(members) >= frame.centers.sum() / 2:
+        return True
+    return any(body_of(frame.system, members, frame.centers, frame.cutoff, None).spans)
 
 
 def find_growing(
