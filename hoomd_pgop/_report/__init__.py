@@ -1,0 +1,1 @@
+"""What happened in a run: in a sentence, and as a page that opens offline."""
