@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from pkgutil import extend_path
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Python started in a clone imports these sources, and must still find the installed kernel.
 __path__ = extend_path(__path__, __name__)
@@ -27,12 +27,15 @@ _HOME_OF = {
     "Frame": "_files",
     "read": "_files",
 }
-_LIVE_HOME_OF = {
+# Left out of `__all__`, because they need HOOMD or OVITO.
+_OPTIONAL_HOME_OF = {
     "Analyzer": "_live.analyzer",
     "AnalyzerAction": "_live.analyzer",
     "Capture": "_live.capture",
     "Restraint": "_live.restraint",
     "Metadynamics": "_live.metadynamics",
+    "PGOPModifier": "_ovito.pgop",
+    "CrystalModifier": "_ovito.crystals",
 }
 __all__ = list(_HOME_OF)
 
@@ -40,7 +43,7 @@ __all__ = list(_HOME_OF)
 def __getattr__(name: str) -> Any:
     if name == "plot":
         return import_module(".plot", __name__)
-    home = _HOME_OF.get(name) or _LIVE_HOME_OF.get(name)
+    home = _HOME_OF.get(name) or _OPTIONAL_HOME_OF.get(name)
     if home is None:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     if find_spec("._core", __name__) is None:

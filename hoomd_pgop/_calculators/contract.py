@@ -9,6 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arrays import Floats, Ints
@@ -39,6 +40,14 @@ class Columns:
 
     def tally(self, num_labels: int) -> Tally:
         return tally(self.order, self.labels, num_labels)
+
+    def copy_into(self, arrays: dict[str, NDArray[Any]], size: int, at: Ints, rows: Any) -> None:
+        """Put these rows into columns of a larger size, which are made when first needed."""
+        for name in self.names:
+            found = getattr(self, name)
+            if name not in arrays:
+                arrays[name] = np.empty((size, *found.shape[1:]), found.dtype)
+            arrays[name][at] = found[rows]
 
     def incomplete_among(self, rows: Mask, whole: bool) -> int:
         """Count the open shells in these rows. Unless `whole`, the particles were only a halo."""

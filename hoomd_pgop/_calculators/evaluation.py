@@ -145,12 +145,7 @@ def _swept(sweep: Sweep, evaluate: Callable[[Selection], Columns]) -> Columns:
     def visit(patch: Patch) -> Mask:
         part = evaluate(patch.selection)
         settled = patch.settled(part.reach)
-        rows = patch.pending[np.flatnonzero(settled)]
-        for name in part.names:
-            found = getattr(part, name)
-            if name not in arrays:
-                arrays[name] = np.empty((len(sweep.own), *found.shape[1:]), found.dtype)
-            arrays[name][rows] = found[settled]
+        part.copy_into(arrays, len(sweep.own), patch.pending[np.flatnonzero(settled)], settled)
         incomplete.append(part.incomplete_among(settled, whole=bool(np.isinf(patch.depth).all())))
         return settled
 

@@ -8,8 +8,8 @@ except ModuleNotFoundError as error:
     if error.name != "hoomd":
         raise
     raise ModuleNotFoundError(
-        "Analyzer and Capture need HOOMD-blue, which is not on PyPI. Install it with "
-        "`conda install -c conda-forge hoomd`, or load your cluster's build.",
+        "Analyzer, Capture and the biasing forces need HOOMD-blue, which is not on PyPI. "
+        "Install it with `conda install -c conda-forge hoomd`, or load your cluster's build.",
         name="hoomd",
     ) from error
 
