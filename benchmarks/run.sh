@@ -5,7 +5,7 @@ set -euo pipefail
 source "$(dirname "$0")/../scripts/environment.sh"
 
 install_project "" "${GPU:-OFF}"
-install_ovito_if_possible
+install_readers_if_possible
 
 # SPATULA needs Python 3.12 or later, so it gets an environment of its own.
 spatula=$venv/spatula

@@ -39,10 +39,22 @@ install_project() {
     --config-settings "cmake.define.HOOMD_PGOP_GPU=$2"
 }
 
+# install_extra NAME installs what an extra needs, without building the project.
+install_extra() {
+  pip_install --requirement <("$python" -c '
+import sys, tomllib
+project = tomllib.load(open(sys.argv[1], "rb"))["project"]
+print(*project["optional-dependencies"][sys.argv[2]], sep="\n")' "$root/pyproject.toml" "$1")
+}
+
 # Plugins among the user's packages are kept out of our tests.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD=1
 pytest=("$python" -m pytest -p xdist.plugin -p pytest_timeout)
 
-install_ovito_if_possible() {
-  pip_install "ovito>=3.10" || echo "OVITO is not available here; going on without it."
+install_readers_if_possible() {
+  for extra in ase mdanalysis ovito; do
+    # PyPI's OVITO is not made for conda, which has its own.
+    [ "$extra" = ovito ] && [ -d "$("$user_python" -c 'import sys; print(sys.prefix)')/conda-meta" ] && continue
+    install_extra $extra || echo "The extra $extra is not available here; going on without it."
+  done
 }

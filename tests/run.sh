@@ -10,7 +10,7 @@ if [ "${1:-}" = --gpu ]; then
   set -- -m gpu --require-gpu "${@:3}"
 else
   install_project "test$(! command -v mpirun >/dev/null || echo ,mpi)" HOST
-  install_ovito_if_possible
+  install_readers_if_possible
   set -- --numprocesses auto --maxprocesses 4 --dist worksteal "$@"
 fi
 
