@@ -38,6 +38,15 @@ class Halo:
         arrived = self._ranks.exchange(values[self._outgoing], self._sent, self._received)
         return np.concatenate([values[self.own], arrived])
 
+    def send_home(self, vectors: Floats, size: int) -> Floats:
+        """Add each row's vector to the point that it came from, among `size` here. Collective."""
+        arrived = self._ranks.exchange(vectors[len(self.own) :], self._received, self._sent)
+        summed = np.zeros((size, vectors.shape[1]))
+        summed[self.own] = vectors[: len(self.own)]
+        for axis, column in enumerate(arrived.T):
+            summed[:, axis] += np.bincount(self._outgoing, column, size)
+        return summed
+
 
 class Domain:
     """One rank's points. Only those marked `offered` are ever sent."""

@@ -1,0 +1,1 @@
+"""The bias of metadynamics, without HOOMD."""

@@ -1,0 +1,165 @@
+"""What every bias on a smooth PGOP shares: from HOOMD's positions to its forces."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+from operator import attrgetter
+from typing import Any
+
+import hoomd
+import numpy as np
+from hoomd.logging import log
+
+from .._base.arrays import Ints
+from .._base.threads import thread_count
+from .._calculators.smooth.calculator import SmoothPGOP
+from .._ranks.collectives import Ranks
+from .._system import System, cell_from_box
+from . import hoomd_with_md
+from .partition import of_simulation
+from .selection import checked_filter
+
+hoomd_with_md()
+
+_NO_STEP = 2**64 - 1
+_OWN = hoomd._hoomd.GhostDataFlag.standard
+# HOOMD tilts a box by moving x with y and z, and y with z, so it needs the upper triangle.
+_VIRIAL_ENTRIES = np.array([0, 1, 2, 4, 5, 8])
+
+
+class Bias(hoomd.md.force.Custom):
+    """A potential energy that depends on the particles through a `SmoothPGOP`'s value alone."""
+
+    _run: "_Run"  # while it is attached
+
+    def __init__(self, smooth: SmoothPGOP, centers: Any, candidates: Any) -> None:
+        super().__init__()
+        if not isinstance(smooth, SmoothPGOP):
+            raise TypeError(
+                f"a bias needs a SmoothPGOP, the only calculator with a gradient, not {smooth!r}"
+            )
+        self._smooth = smooth
+        self._centers = checked_filter(centers, "centers")
+        self._candidates = checked_filter(candidates, "candidates")
+
+    smooth = property(attrgetter("_smooth"), doc="The collective variable.")
+    centers = property(attrgetter("_centers"), doc="The filter for the particles averaged over.")
+    candidates = property(attrgetter("_candidates"), doc="The filter for their neighbours.")
+
+    @log(requires_run=True)
+    def value(self) -> float:
+        """The smooth PGOP now. Under MPI every rank must read it."""
+        self._cpp_obj.compute(self._simulation.timestep)
+        return self._run.value
+
+    @abstractmethod
+    def _potential(self, value: float, timestep: int) -> tuple[float, float]:
+        """The energy, and its derivative by the value. Collective."""
+
+    def set_forces(self, timestep: int) -> None:
+        """Called by HOOMD."""
+        if timestep == _NO_STEP:
+            return
+        run = self._run
+        with run.particles() as (positions, tags):
+            centers, count = run.rows_of(self._centers, tags)
+            candidates, _ = run.rows_of(self._candidates, tags)
+            if count == 0:
+                raise ValueError(f"centers={self._centers} selects no particle to bias")
+            total, gradient, virial = self._smooth._method.sums_over_ranks(
+                run.ranks, run.box(), positions, centers, candidates, run.threads, tags
+            )
+        run.value = total / count
+        if total == 0:
+            run.note_once(
+                f"{self._smooth!r} is 0, so the bias exerts no force: no centre has a neighbour "
+                "within r_max, or sigma is far too small."
+            )
+        energy, slope = self._potential(run.value, timestep)
+
+        # The energy and the virial belong to no one particle, so the centres share them equally.
+        sharing = slice(None) if centers is None else centers
+        with _entered(self.cpu_local_force_arrays._cpp_obj) as arrays:
+            gradient *= -slope / count
+            np.asarray(arrays.getForce(_OWN))[:] = gradient
+            np.asarray(arrays.getPotentialEnergy(_OWN))[sharing] = energy / count
+            virials = np.asarray(arrays.getVirial(_OWN))
+            if centers is not None:
+                virials[:] = 0
+            virials[sharing] = virial.take(_VIRIAL_ENTRIES) * (-slope / count**2)
+
+    def _forget_forces(self) -> None:
+        """Make HOOMD ask again at this step, which it does only after it has asked at another."""
+        if self._attached:
+            self._cpp_obj.compute(_NO_STEP)
+
+    def _attach_hook(self) -> None:
+        integrator = self._simulation.operations.integrator
+        if not isinstance(integrator, hoomd.md.Integrator | hoomd.md.minimize.FIRE | None):
+            raise hoomd.error.SimulationDefinitionError(
+                f"{type(self).__name__} is a force, and Monte Carlo moves do not feel forces: it "
+                "needs a hoomd.md.Integrator. To watch the value alone, use "
+                "Analyzer(trigger, SmoothPGOP(...))."
+            )
+        self._run = _Run(self._simulation, self._smooth.threads)
+        super()._attach_hook()
+
+    def _detach_hook(self) -> None:
+        vars(self).pop("_run", None)
+        self._state = None
+
+
+class _Run:
+    """A bias's hold on one simulation."""
+
+    def __init__(self, simulation: hoomd.Simulation, threads: int | None) -> None:
+        self.ranks = Ranks(of_simulation(simulation))
+        self.threads = thread_count(threads, several_ranks=self.ranks.size > 1)
+        self.value = float("nan")
+        self._state, self._device = simulation.state, simulation.device
+        self._data = self._state._cpp_sys_def.getParticleData()
+        self._box: tuple[Any, System] | None = None
+        self._noted: set[str] = set()
+
+    def box(self) -> System:
+        """The box, without particles."""
+        box = self._data.getGlobalBox()
+        lengths = box.getL()
+        tilts = box.getTiltFactorXY(), box.getTiltFactorXZ(), box.getTiltFactorYZ()
+        numbers = (lengths.x, lengths.y, lengths.z, *tilts)
+        if self._box is None or self._box[0] != numbers:
+            dimensions = 2 if lengths.z == 0 else 3
+            empty = System(cell_from_box(*numbers), np.empty((0, 3)), dimensions=dimensions)
+            self._box = numbers, empty
+        return self._box[1]
+
+    @contextmanager
+    def particles(self) -> Iterator[tuple[Any, Ints]]:
+        """This rank's positions and tags, in place."""
+        with _entered(hoomd._hoomd.LocalParticleDataHost(self._data)) as arrays:
+            yield np.asarray(arrays.getPosition(_OWN)), np.asarray(arrays.getTags(_OWN))
+
+    def rows_of(self, particle_filter: Any, tags: Ints) -> tuple[Ints | None, int]:
+        """This rank's members of the filter's group (None for all), and their number on all."""
+        if isinstance(particle_filter, hoomd.filter.All):
+            return None, self._data.getNGlobal()
+        members = self._state._get_group(particle_filter).member_tags
+        chosen = np.zeros(self._data.getMaximumTag() + 1, bool)
+        chosen[members] = True
+        return np.flatnonzero(chosen[tags]), len(members)
+
+    def note_once(self, message: str) -> None:
+        """Through HOOMD's notices, which no warning filter can turn into the end of a run."""
+        if message not in self._noted:
+            self._noted.add(message)
+            self._device.notice(f"hoomd_pgop: {message}")
+
+
+@contextmanager
+def _entered(buffers: Any) -> Iterator[Any]:
+    """The buffers behind a local snapshot, whose wrappers cost as much as a small step does."""
+    buffers.enter()
+    try:
+        yield buffers
+    finally:
+        buffers.exit()
