@@ -1,0 +1,1 @@
+"""Naming crystals: the built-in structures, and any given as a unit cell."""

@@ -1,0 +1,122 @@
+"""The classifier under the calculators' contract."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from ..._base.arrays import Ints, on_device, read_only
+from ..._ranks.sweep import Reach, Sweep
+from ..._summaries import DISORDERED
+from ..._system import Selection
+from .. import quantities as offer
+from ..contract import Columns, Method
+from ..evaluation import Evaluation
+from ..quantities import Quantity
+from .built_in import built_in_of
+from .criteria import CRITERIA
+from .kernel import classify, find_grains
+from .templates import Template, built_in_template
+from .unit_cells import too_alike
+
+CPU_ONLY = "CrystalClassifier runs on the CPU only, for now"
+GRAIN_ANGLE = float(np.radians(4))
+
+
+class CrystalMethod(Method):
+    # Three steps of up to 1.5 spacings each; with unit cells the last step is 2.
+    halo = Reach(population=600)
+
+    def __init__(
+        self,
+        built_in: tuple[str, ...],
+        cells: Mapping[str, Template],
+        threads: int | None,
+        cluster_cutoff: float | None,
+    ) -> None:
+        self.built_in, self.cells = built_in, cells
+        self.threads, self.cluster_cutoff = threads, cluster_cutoff
+        self.label_names = (*built_in, *cells)
+        self._replaced = set()  # built-in structures that were not chosen, and that a cell repeats
+        for name, cell in cells.items():
+            for other in built_in_of(cell.cell.dimensions):
+                if too_alike(cell, built_in_template(other)):
+                    if other in built_in:
+                        raise _too_alike(name, other, f"leave {other!r} out of structures")
+                    self._replaced.add(other)
+        for first, second in combinations(cells, 2):
+            if too_alike(cells[first], cells[second]):
+                raise _too_alike(second, first, "give only one of them")
+
+    @property
+    def templates(self) -> list[Template]:
+        """By label."""
+        return [*map(built_in_template, self.built_in), *self.cells.values()]
+
+    def prepare(self, sweep: Sweep, threads: int) -> Callable[[Selection], Columns]:
+        system = sweep.selection.system
+        if on_device(system.points):
+            raise TypeError(f"these points are on a GPU, but {CPU_ONLY}: copy them to the host")
+        templates, labels = self._contenders(system.dimensions)
+        criteria, in_halos = CRITERIA[system.dimensions], sweep.ranks.size > 1
+        return lambda part: classify(part, templates, labels, criteria, threads, in_halos)
+
+    def _contenders(self, dimensions: int) -> tuple[list[Template], list[int]]:
+        """Structures that were not chosen compete too, or HCP could pass for the only one, FCC."""
+        contenders = [
+            (built_in_template(name), self.built_in.index(name) if name in self.built_in else -1)
+            for name in built_in_of(dimensions)
+            if name not in self._replaced
+        ] + [
+            (template, label)
+            for label, template in enumerate(self.cells.values(), len(self.built_in))
+            if template.cell.dimensions == dimensions
+        ]
+        if all(label == DISORDERED for _, label in contenders):
+            warnings.warn(
+                f"this frame has {dimensions} dimensions, and none of {list(self.label_names)} "
+                "has: no particle will get a label",
+                stacklevel=6,
+            )
+        return [template for template, _ in contenders], [label for _, label in contenders]
+
+    def quantities(self, highest: tuple[int, ...]) -> dict[str, Quantity]:
+        return {
+            **{f"{name}_fraction": offer.fraction(i) for i, name in enumerate(self.label_names)},
+            "ordered_fraction": Quantity(lambda found: found.ordered_fraction, default=True),
+            "largest_cluster": replace(offer.LARGEST_CLUSTER, default=True),
+            "order_mean": offer.mean(0),
+            **{f"order_highest_{n}": offer.highest(n, 0) for n in highest},
+            "label": replace(offer.LABEL, default=True),
+            "order": offer.column("order", 0, np.nan, default=True),
+            "orientation": offer.column("orientations", slice(None), np.nan),
+            "cluster_id": offer.CLUSTER_ID,
+            "grain_id": Quantity(self.grain_ids, DISORDERED),
+            "num_skipped": offer.NUM_SKIPPED,
+        }
+
+    def grain_ids(self, found: Evaluation, angle: float = GRAIN_ANGLE) -> Ints | None:
+        """Collective. Rank 0 finds them, from the rows that it gathers."""
+
+        def find() -> Ints | None:
+            system, cutoff = found.ordered_system, found.cluster_cutoff
+            labels, ordered, orientations = map(found.rows, ("labels", "ordered", "orientations"))
+            if system is None:
+                return None
+            named, grains = labels != DISORDERED, np.full(len(labels), DISORDERED, np.int32)
+            system = replace(system, points=system.points[named[ordered]])
+            grains[named] = find_grains(
+                system, labels[named], orientations[named], self.templates, cutoff, angle
+            )
+            return read_only(grains)
+
+        return found.once(("grains", angle), find)
+
+
+def _too_alike(name: str, other: str, advice: str) -> ValueError:
+    return ValueError(
+        f"the cell {name!r} is too like {other!r} to tell them apart: only positions count, not "
+        f"types or the scale, and these differ by less than thermal motion. To go on, {advice}"
+    )
