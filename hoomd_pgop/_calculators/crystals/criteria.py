@@ -18,22 +18,22 @@ class Criteria(NamedTuple):
         `neighbor_bonus` times the share of its neighbours that are seeds.
     """
 
-    first_width: float = 0.2
-    last_width: float = 0.12
-    agreement: float = 0.33
+    first_width: float = 0.25
+    last_width: float = 0.15
+    agreement: float = 0.47
     smoothing_rounds: int = 0
     averaged_width: float = 0.12
-    averaged_overlap: float = 0.7
+    averaged_overlap: float = 0.65
     margin: float = 0.04
     raw_width: float = 0.15
     cell_overlap: float = 0.45
     allies: int = 2
-    support: float = 0.8
+    support: float = 0.75
     neighbor_bonus: float = 0.5
-    x0: float = 0
-    x1: float = 0.25
+    x0: float = 1
+    x1: float = 0.4
     x2: float = 0
     x3: float = 0
 
 
-CRITERIA = {3: Criteria(), 2: Criteria(smoothing_rounds=1, agreement=0.55)}
+CRITERIA = {3: Criteria(), 2: Criteria(0.2, 0.12, smoothing_rounds=1, agreement=0.58)}

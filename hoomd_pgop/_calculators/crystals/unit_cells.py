@@ -13,7 +13,7 @@ from .criteria import Criteria
 from .kernel import classify
 from .templates import Template, template_of
 
-# A seed needs an overlap of 0.9 at least, which a hot crystal does not reach even with its own cell.
+# A hot crystal does not reach this overlap even with its own cell.
 _NEARLY_PERFECT = Criteria(cell_overlap=0.9, allies=0, support=9)
 _CLOSEST = 0.1  # of the mean distance to the neighbours
 
