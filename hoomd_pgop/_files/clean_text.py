@@ -1,8 +1,8 @@
 """Spot text that a reader would refuse or misread for its form alone, and make a plain copy of it.
 
 OVITO takes neither byte-order marks nor leading blank lines, knows gzip only by the file's name,
-treats ``*`` as a wildcard, silently stops reading frames at a blank line, and does not part words
-at a no-break space.
+treats ``*`` as a wildcard, silently stops reading frames at a blank line, does not part words at a
+no-break space, and reads Fortran's 1.5D+01 as 1.5.
 """
 
 from __future__ import annotations
@@ -28,6 +28,7 @@ _PADDING = b" \t\r\n\0\x1a"  # A crash can leave nulls, and DOS tools append Ctr
 _NO_BREAK_SPACE = "\N{NO-BREAK SPACE}".encode()
 _BLANK_LINE = re.compile(rb"\n[ \t\r]*\n")
 _DECIMAL_COMMAS = re.compile(rb"(?:[ \t]+-?\d+,\d+){3}[ \t\r\n]")
+_FORTRAN_EXPONENT = re.compile(rb"(?<!\S)([-+]?\d*\.\d*)[dD](?=[-+]?\d+(?!\S))")
 _MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -78,6 +79,10 @@ class TextFile:
         return bool(_DECIMAL_COMMAS.search(self.head.split(b"\n", 2)[-1]))
 
     @cached_property
+    def _has_fortran_exponents(self) -> bool:
+        return bool(_FORTRAN_EXPONENT.search("\n".join(self.first_lines).encode()))
+
+    @cached_property
     def first_lines(self) -> list[str]:
         return list(islice(self.lines(), _FIRST_LINES))
 
@@ -104,6 +109,7 @@ class TextFile:
             self._encoding
             or self.cut_off
             or self._misspaced
+            or self._has_fortran_exponents
             or (self._has_gap and self.closes_gaps)
             or (b"\r" in self.head and b"\n" not in self.head)
             or padding.lstrip(b" \t\r") not in (b"", b"\n")
@@ -119,7 +125,8 @@ class TextFile:
             for block in self._tidy_blocks():
                 if content := block.rstrip(_PADDING):
                     end = copy.tell() + len(content)
-                copy.write(block)
+                fortran = self._has_fortran_exponents
+                copy.write(_FORTRAN_EXPONENT.sub(rb"\1e", block) if fortran else block)
             if self._drop_last_line:
                 start = copy.seek(max(end - _END, 0))
                 end = start + len(copy.read(end - start).rpartition(b"\n")[0])

@@ -10,14 +10,19 @@ _AXIS = (
 )
 _ROLES = {  # In each role, an earlier name is preferred to a later one.
     **{axis: f"{_AXIS} ?c ?m ?u r?".replace("?", axis) for axis in "xyz"},
-    "frame": "timestep step frame framenumber frameindex frameid timepoint t time slice",
+    "frame": "timestep step frame framenumber frameno framenr framenum frameindex frameidx frameid "
+    "frames snapshot timepoint t time slice",
     "id": "id particle particleid particleidentifier atomid trackid",
     "type": "type particletype atomtype species element symbol typeid atom name",
 }
 _UNIT = re.compile(
     r"\s*[(\[](.*)[)\]]$|[\s_/]+((?:[nuµμmc]?m|px|pix|pixels?|microns?|ang|angstroms?|å|m?s))$"
 )
-NAME_THEM = "name them with --columns, or columns= in Python"
+_HINTS = {
+    "z": (re.compile(r"(?i:(?<![a-z])z|z(?![a-z])|height|depth)|[a-z]Z"), "two-dimensional"),
+    "frame": (re.compile(r"frame|time|step|image|snap|config|iter", re.IGNORECASE), "one frame"),
+}
+WITH_COLUMNS = "with --columns, or columns= in Python"
 
 
 def name_and_unit(title: str) -> tuple[str, str]:
@@ -37,6 +42,21 @@ def roles_of(titles: Sequence[str]) -> dict[str, int]:
         if (found := next((name for name in known.split() if name in names), None))
     }
     return roles if {"x", "y"} <= roles.keys() else {}
+
+
+def titles_in(line: str) -> list[str]:
+    """Split a line at its spaces. A unit belongs to the name before it."""
+    return re.findall(r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?', line.lstrip("#% "))
+
+
+def overlooked(titles: Sequence[str], roles: dict[str, int]) -> list[str]:
+    """Return a warning for each missing role that a column of another name seems to have."""
+    spare = [title.strip() for index, title in enumerate(titles) if index not in roles.values()]
+    return [
+        f"is read as {outcome}; if its column {title!r} is the {role}, name all {WITH_COLUMNS}"
+        for role, (hint, outcome) in _HINTS.items()
+        if role not in roles and (title := next(filter(hint.search, spare), None))
+    ]
 
 
 def given_roles(titles: Sequence[str], width: int) -> dict[str, int]:

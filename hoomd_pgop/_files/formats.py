@@ -10,9 +10,9 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from .ase_source import CifSource, VaspSource, vasp_header
+from .cif import CifSource
 from .clean_text import TextFile
-from .columns import NAME_THEM, is_number
+from .columns import WITH_COLUMNS, is_number
 from .gsd_source import MAGIC, GsdSource
 from .lammps import DataSource, DumpSource
 from .mdanalysis_source import DcdSource, GroSource, PdbSource, XtcSource
@@ -20,6 +20,7 @@ from .options import Options
 from .ovito_source import OvitoSource
 from .source import Source, naming
 from .table_source import TableSource, find_header
+from .vasp import VaspSource, vasp_header
 from .xyz import XyzSource
 
 UNCHECKED = "is in a format that is unchecked: compare its box, positions and types with the file's"
@@ -114,7 +115,7 @@ def _text_reader(
         return TableSource
     words = re.split(r"[\s,;]+", " ".join(line for line in lines if line[:1] != "#").strip())
     if len(words) > 1 and all(map(is_number, words)):
-        raise ValueError(f"its columns have no names; {NAME_THEM}")
+        raise ValueError(f"its columns have no names; name them {WITH_COLUMNS}")
     return None
 
 

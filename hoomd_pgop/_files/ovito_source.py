@@ -21,7 +21,7 @@ _KEPT_ELSEWHERE = {"Position", "Particle Type", "Periodic Image", "Velocity Magn
 _TOPOLOGY = {"bonds": "Bond", "angles": "Angle", "dihedrals": "Dihedral", "impropers": "Improper"}
 _UNKNOWN = (
     "not a GSD, LAMMPS dump, LAMMPS data, XYZ, VASP, CIF, PDB, GRO, XTC or DCD file, "
-    "nor a table with columns named x and y"
+    "nor a table with columns named x and y (name others with --columns, or columns= in Python)"
 )
 
 

@@ -12,7 +12,7 @@ from .._base.arrays import Floats
 
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:[{0}]\d{{3}})+"  # As 1,234,567 is.
 _FORMS = {
-    mark: rf"(?:{_GROUPED.format(other)}|[-+]?\d*)(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?"
+    mark: rf"(?:{_GROUPED.format(other)}|[-+]?\d*)(?:[{mark}]\d*)?(?:[eEdD][-+]?\d+)?"
     for mark, other in (".,", ",.")
 }
 
@@ -50,4 +50,4 @@ def numbers(cells: Any, mark: str, title: str) -> Floats:
     for line in cells.index[~fits][:1]:
         raise ValueError(f"line {line} has {cells[line]!r} for {title.strip()}, not a number")
     plain = bare.str.replace("," if mark == "." else ".", "", regex=False).str.replace(",", ".")
-    return plain.to_numpy().astype(np.float64)
+    return plain.str.replace("[dD]", "e", regex=True).to_numpy().astype(np.float64)

@@ -7,6 +7,7 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,12 +15,13 @@ import numpy as np
 from .._system.boxes import NO_BOX
 from .._system.type_names import one_type, types_of_names
 from .clean_text import TextFile
-from .columns import given_roles, is_number, name_and_unit, roles_of
+from .columns import given_roles, is_number, name_and_unit, overlooked, roles_of, titles_in
 from .options import Options
 from .source import Record, Source, one_line, whole_number
 from .table_numbers import decimal_mark, numbers
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
+_MOST_TYPES = 50
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average)\b", re.IGNORECASE)
 
 
@@ -30,8 +32,8 @@ class Header(NamedTuple):
 
 
 def _cells(line: str, separator: str) -> list[str]:
-    if separator == " ":  # A unit belongs to the name before it.
-        return re.findall(r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?', line.lstrip("#% "))
+    if separator == " ":
+        return titles_in(line)
     with suppress(csv.Error):
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     return []
@@ -88,6 +90,9 @@ class TableSource(Source):
         table = self._rows_of_particles(_read_cells(text, header), axes, header)
         mark, doubt = decimal_mark([table[column] for column in axes], header.separator)
         self.notes += [doubt] if doubt else []
+        self.notes += [] if options.columns else overlooked(header.titles, roles)
+        if "type" in roles and _labels_particles(header.titles, table, roles["type"]):
+            del roles["type"]
 
         def column(role: str) -> Any:
             return numbers(table[roles[role]], mark, header.titles[roles[role]])
@@ -115,6 +120,10 @@ class TableSource(Source):
         steps = [whole_number(time) for time in times]
         self._steps = steps if "frame" in roles and None not in steps else [None] * len(times)
         self.drop_unfinished_frame(self.record, cut_off=text.cut_off)
+        if self._ids is not None and len(np.unique(self._ids)) < len(table) and len(times) == 1:
+            self.notes.append("has ids that repeat, but only one frame; add a column named frame")
+        elif "frame" not in roles and not options.columns and _header_returns(text, header):
+            self.notes.append("repeats its header, but is one frame; add a column named frame")
 
     def _check_titles(self, of_axes: list[str], titles: Sequence[str]) -> None:
         names = [name_and_unit(title)[0] for title in titles]
@@ -155,6 +164,17 @@ class TableSource(Source):
             step=self._steps[index],
             columns={name: values[rows] for name, values in self._others.items()},
         )
+
+
+def _labels_particles(titles: Sequence[str], table: Any, column: int) -> bool:
+    """Whether a column such as "name" tells particles apart, and not their types."""
+    is_vague = name_and_unit(titles[column])[0] in ("name", "atom")
+    return is_vague and table[column].nunique() > _MOST_TYPES
+
+
+def _header_returns(text: TextFile, header: Header) -> bool:
+    line = text.first_lines[header.lines_above_data - 1]
+    return line in islice(text.lines(), header.lines_above_data + 3, None)
 
 
 def _read_cells(text: TextFile, header: Header) -> Any:

@@ -13,7 +13,7 @@ from .._base.arrays import Floats
 from .._system.boxes import Box, box_of_angles, box_of_vectors
 from .._system.type_names import types_of_names
 from .clean_text import TextFile
-from .columns import NAME_THEM, given_roles, is_integer, is_number, roles_of
+from .columns import WITH_COLUMNS, given_roles, is_integer, is_number, roles_of, titles_in
 from .options import Options
 from .ovito_source import OvitoSource
 from .source import Record
@@ -22,9 +22,14 @@ _SAMPLE = 1000  # The rows that decide what the columns are.
 _OVITO_NAMES = {"type": "Particle Type", "id": "Particle Identifier"} | {
     axis: f"Position.{axis.upper()}" for axis in "xyz"
 }
-_NUMBERS = r"((?:[\s,]*[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?(?![\w.]))+)"
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?![\w.])"
+_NUMBERS = rf"((?:[\s,]*{_NUMBER})+)"
 _I_PI = re.compile(rf"CELL[(\[{{](abcABC|H|GENH)[)\]}}]:{_NUMBERS}", re.IGNORECASE)
-_LABELLED = re.compile(rf"\b(?:box|cell|lattice)\s*[:=]?\s*[\"\[(]?{_NUMBERS}", re.IGNORECASE)
+_LABELLED = re.compile(
+    rf"\b(?:box|cell|lattice)(?:[ _]?(?:size|length|side)s?)?\s*[:=]?\s*[\"\[(]?{_NUMBERS}",
+    re.IGNORECASE,
+)
+_BOX_WORD = re.compile(r"(?:box|cell|lattice|pbc|\bL_?[xyz]?\s*=).*\d", re.IGNORECASE)
 _BARE = re.compile(rf"#?{_NUMBERS}\s*", re.IGNORECASE)
 _STEP = re.compile(r"(?:\b(?:time)?step\s*[:=]?|^i =)\s*(\d+)(?![\d.])", re.IGNORECASE)
 _ANGSTROMS = {"angstrom": 1.0, "atomic_unit": 0.529177210903, "nanometer": 10.0, "meter": 1e10}
@@ -38,7 +43,7 @@ class XyzSource(OvitoSource):
         if re.search(r"\bProperties\s*=", comment, re.IGNORECASE) and not options.columns:
             columns = None
         else:
-            titles = options.columns or comment.strip("#% ").replace(",", " ").split()
+            titles = options.columns or titles_in(comment.replace(",", " "))
             columns = _columns(titles, rows, given=bool(options.columns))
         self._is_flat = columns is not None and "Position.Z" not in columns
         super().__init__("XYZ", text, columns=columns)
@@ -48,18 +53,22 @@ class XyzSource(OvitoSource):
 
     def _decide_on_box(self, comment: str) -> None:
         data = self._data(0)
-        box = None if data.cell is not None else _box_in(comment)
-        if box is None:
+        if data.cell is not None:
             return
-        # Bare numbers might as well be a step, a time and an energy.
-        spans = np.ptp(np.asarray(data.particles.positions) @ np.linalg.pinv(box.cell), axis=0)
-        if _BARE.fullmatch(comment) and spans.max() > 3:
-            self.notes.append(
-                f"has the comment {comment!r}, which is too small to be its box, so no axis is "
-                "periodic; give a box with --box, or box= in Python"
-            )
+        points, box = np.asarray(data.particles.positions), _box_in(comment)
+        if box is None:
+            doubt = "cannot be read as a box" if _hints_at_box(comment, points) else None
         else:
-            self._has_box = self.assumes_periodic = True
+            # Bare numbers might as well be a step, a time and an energy.
+            spans = np.ptp(points @ np.linalg.pinv(box.cell), axis=0)
+            too_small = _BARE.fullmatch(comment) and spans.max() > 3
+            doubt = "is too small to be its box" if too_small else None
+            self._has_box = self.assumes_periodic = not too_small
+        if doubt:
+            self.notes.append(
+                f"has the comment {comment!r}, which {doubt}, so no axis is periodic; give a box "
+                "with --box, or box= in Python"
+            )
 
     def _record(self, data: Any) -> Record:
         record, comment = super()._record(data), str(data.attributes.get("Comment", "")).strip()
@@ -94,7 +103,7 @@ def _columns(titles: Any, rows: list[list[str]], given: bool) -> list[str | None
     ):
         titles = ["type", *titles]
     if not given and not (len(titles) == width and roles_of(titles)):
-        titles = _guessed_titles(kinds, columns[0])
+        titles = _guessed_titles(kinds, columns)
         titles += [""] * (width - len(titles))
     roles = given_roles(titles, width)
     if "type" not in roles and "w" in kinds:
@@ -106,10 +115,11 @@ def _columns(titles: Any, rows: list[list[str]], given: bool) -> list[str | None
     ]
 
 
-def _guessed_titles(kinds: str, first: tuple[str, ...]) -> list[str]:
+def _guessed_titles(kinds: str, columns: list[tuple[str, ...]]) -> list[str]:
+    first = columns[0]
     counts_up = len(set(first)) == len(first)
-    if re.fullmatch("[wi]irrr.*", kinds) and (kinds[0] == "w" or counts_up):
-        pass  # The second column may be a number, or a first coordinate that is always whole.
+    if _has_two_readings(kinds, columns, counts_up):
+        pass
     elif re.fullmatch("w[ir]{3}.*|w[ir]{2}", kinds):
         return ["type", "x", "y", "z"][: len(kinds)]
     elif re.fullmatch("[ir]{2,3}|[ir]{3}w", kinds):
@@ -120,8 +130,22 @@ def _guessed_titles(kinds: str, first: tuple[str, ...]) -> list[str]:
         return ["id" if counts_up and len(first) > 20 else "type", "x", "y", "z"]
     raise ValueError(
         f"it is not clear which of its {len(kinds)} columns are x, y and z; "
-        f"name them in its comment line, or {NAME_THEM.removeprefix('name them ')}"
+        f"name them in its comment line, or {WITH_COLUMNS}"
     )
+
+
+def _has_two_readings(kinds: str, columns: list[tuple[str, ...]], counts_up: bool) -> bool:
+    """Whether x may as well be in the column before or after the usual one."""
+    variety = [len(set(column)) for column in columns]
+    if re.fullmatch("[wi]irrr.*", kinds) and (kinds[0] == "w" or counts_up):
+        return True  # The second column may be a number, or an x that is always whole.
+    if re.fullmatch("[wi][ir]{4}.*", kinds) and variety[0] < len(columns[0]):
+        # One value for each type is a radius or a charge, unless the system is flat in x.
+        by_type = len(set(zip(*columns[:2], strict=True))) == variety[0]
+        if by_type and min(variety[2:5]) > variety[1]:
+            return True
+    # Whole pixels and a radius begin with x, which varies more than a type would.
+    return bool(re.fullmatch("iii[ir].*", kinds)) and variety[0] > min(variety[3], 10)
 
 
 def _box_in(comment: str) -> Box | None:
@@ -131,8 +155,22 @@ def _box_in(comment: str) -> Box | None:
             raise ValueError(f"its comment {comment!r} holds no valid cell")
         cell = box.cell.T if match[1].upper() == "H" else box.cell
         return box_of_vectors(cell * _cell_unit(comment))
-    match = _LABELLED.search(comment) or _BARE.fullmatch(comment)
-    return _box_of(_numbers(match[1])) if match else None
+    if all(sides := [re.search(rf"\bL_?{axis}\s*[:=]\s*({_NUMBER})", comment) for axis in "xyz"]):
+        is_tilted = re.search(r"\b(xy|xz|yz)\b", comment)
+        return None if is_tilted else _box_of(np.array([float(s[1]) for s in sides if s]))
+    if match := _LABELLED.search(re.sub(r"(?<=\d)\s*x\s*(?=\d)", " ", comment)):
+        numbers = _numbers(match[1])
+        is_cube = len(numbers) == 1 and re.match("(?i)box.*([:=]|size|length|side)", match[0])
+        return _box_of(np.repeat(numbers, 3) if is_cube else numbers)
+    return _box_of(_numbers(comment.lstrip("#"))) if _BARE.fullmatch(comment) else None
+
+
+def _hints_at_box(comment: str, points: Floats) -> bool:
+    """Whether a comment speaks of a box, or is mere numbers of which one could be its side."""
+    if not _BARE.fullmatch(comment):
+        return bool(_BOX_WORD.search(comment))
+    extent, numbers = np.ptp(points, axis=0).max(), _numbers(comment.lstrip("#"))
+    return any(0.9 * extent < side < 2.1 * extent for side in [*numbers, np.ptp(numbers)])
 
 
 def _numbers(text: str) -> Floats:

@@ -26,7 +26,7 @@ def as_system(source: Any) -> System:
     if hasattr(source, "box") and hasattr(source, "points"):
         types, typeid = getattr(source, "types", None), getattr(source, "typeid", None)
         return _in_box(as_box(source.box), source.points, types, typeid)
-    if isinstance(source, np.ndarray | list) or on_device(source):
+    if isinstance(source, np.ndarray | list) or _is_rows(source) or on_device(source):
         return _from_positions(source)
 
     import freud
@@ -40,6 +40,10 @@ def as_system(source: Any) -> System:
             f"DataCollection or another of freud's system-like objects, not {type(source).__name__}"
         ) from None
     return _in_box(as_box(query.box), query.points)
+
+
+def _is_rows(source: Any) -> bool:
+    return isinstance(source, tuple) and all(isinstance(row, tuple) for row in source)
 
 
 def _is_two_points(pair: Any) -> bool:

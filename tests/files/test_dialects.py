@@ -1,5 +1,6 @@
 """Files that a library, left to itself, refuses or misreads without a word."""
 
+import re
 import sys
 
 import numpy as np
@@ -48,7 +49,7 @@ def test_perfect_crystals_under_any_name(tmp_path, name, package, count, types):
     [("cu_fm3m.cif", "ase", "ase"), ("hcp.pdb", "MDAnalysis", "mdanalysis")],
 )
 def test_a_missing_library_names_its_extra(monkeypatch, name, module, extra):
-    for missing in (module, "ase.io", "ovito.io"):
+    for missing in (module, "ase.io.cif", "ovito.io"):
         monkeypatch.setitem(sys.modules, missing, None)
     with pytest.raises(ImportError, match=rf"pip install 'hoomd_pgop\[{extra}\]'"):
         read(INPUTS / name)
@@ -122,6 +123,8 @@ def xyz(comment, row):
         ("", "{i} Si {x} {y} {z}", "Si"),
         ("", "14 {x} {y} {z} 0.1 0.2 0.3", "14"),
         ("0 0.0 -12.5", "Si {x} {y} {z} bulk 0.1", "Si"),
+        ("x (um) y (um) z (um) r (um)", "{x} {y} {z} 0.7", "A"),
+        ("", "Si {x}D+00 {y}D0 {z}d-00", "Si"),
         ("Properties=pos:R:3:Z:I:1", "{x} {y} {z} 14", "14"),
     ],
 )
@@ -138,6 +141,7 @@ def test_odd_xyz_columns_are_read_right(tmp_path, comment, row, name):
         ("{x} {y} {z} 0.7", "x y z r"),
         ("{i} 1 {x} {y} {z}", "id type x y z"),
         ("Si {i} {x} {y} {z}", "type id x y z"),
+        ("Si 0.5 {x} {y} {z}", "type radius x y z"),
     ],
 )
 def test_unclear_xyz_columns_are_refused_until_named(tmp_path, row, columns):
@@ -146,6 +150,36 @@ def test_unclear_xyz_columns_are_refused_until_named(tmp_path, row, columns):
     with pytest.raises(ValueError, match=r"not clear which .*--columns"):
         read(path)
     np.testing.assert_allclose(pdist(read(path, columns=columns)[0].points), pdist(POINTS))
+
+
+def test_whole_pixels_and_a_radius_are_not_taken_for_a_type_and_a_position(tmp_path):
+    needs("ovito")
+    with pytest.raises(ValueError, match="not clear which"):
+        read(write(tmp_path / "a.xyz", "3\n\n10 20 5 3\n40 25 7 3\n80 60 9 3\n"))
+    assert read(write(tmp_path / "b.xyz", "3\n\n1 0 0 0\n2 1 1 1\n1 2 0 2\n"))[0].types == (
+        "1",
+        "2",
+    )
+
+
+def test_fortran_exponents_count(tmp_path):
+    needs("ovito")
+    for text in ("2\n\nSi 0.0D0 0 0\nSi 0.25D+01 0 0\n", "x y z\n0 0 0\n0.25D+01 0 0\n"):
+        assert pdist(read(write(tmp_path / "a", text))[0].points) == pytest.approx(2.5)
+
+
+@pytest.mark.parametrize("comment", ["box = 4", "Lx=4 Ly=4.0 Lz=4", "Box size: 4 x 4 x 4"])
+def test_a_box_in_words(tmp_path, comment):
+    needs("ovito")
+    frame = read(write(tmp_path / "a.xyz", xyz(comment, "Si {x} {y} {z}")))[0]
+    assert (list(frame.box.L), frame.periodic) == ([4] * 3, (True,) * 3)
+
+
+@pytest.mark.parametrize("comment", ["3", "100 3 3 3", "celldm 3 3 3", "Lx=3 Ly=3 Lz=3 xy=0.5"])
+def test_a_comment_that_may_hold_a_box_is_not_passed_over_silently(tmp_path, comment):
+    needs("ovito")
+    with pytest.warns(UserWarning, match="cannot be read as a box.*--box"):
+        read(write(tmp_path / "a.xyz", xyz(comment, "Si {x} {y} {z}")))
 
 
 def test_each_xyz_frame_has_the_box_and_step_of_its_own_comment(tmp_path):
@@ -194,6 +228,14 @@ def test_every_frame_of_an_xdatcar(tmp_path, cell):
         assert len(read(write(tmp_path / "cut", text.rstrip().rpartition("\n")[0] + "\n"))) == 2
 
 
+@pytest.mark.parametrize("opening", ["", "Direct"])
+def test_an_xdatcar_that_does_not_number_its_frames(tmp_path, opening):
+    needs("ase")
+    text = re.sub("Direct.*", opening, sample("XDATCAR_blank_last_line"))
+    heights = [abs(np.diff(f.points[:, 2])[0]) / 2.87 for f in read(write(tmp_path / "a", text))]
+    assert heights == pytest.approx([0.5, 0.45, 0.35])
+
+
 @pytest.mark.parametrize(
     ("scale", "vectors", "rest"),
     [
@@ -221,6 +263,40 @@ def test_a_cif_with_partly_occupied_sites_warns(tmp_path):
     needs("ase")
     with pytest.warns(UserWarning, match="partly occupied"):
         read(write(tmp_path / "a.cif", sample("cu_fm3m.cif").replace("0 0 0 1", "0 0 0 0.5")))
+
+
+def cif(tmp_path, *changes):
+    text = sample("cu_fm3m.cif")
+    for old, new in changes:
+        text = text.replace(old, new)
+    return write(tmp_path / "a.cif", text)
+
+
+@pytest.mark.parametrize(
+    ("changes", "count", "name"),
+    [
+        ([("F m -3 m", "F m 3 m"), ("Cu", "CU")], 4, "CU"),
+        ([("m'", "m'\n_symmetry_cell_setting cubic"), ("Cu", "A")], 4, "A"),
+        ([("F m -3 m", "F d -3 m :2"), ("0 0 0 1", "0.125 0.125 0.125 1")], 8, "Cu"),
+        ([("F m -3 m", "F d -3 m S"), (" Cu ", " Cu2+ ")], 8, "Cu"),
+        ([("F m -3 m", "R -3 m"), (" 90", " 60")], 1, "Cu"),
+        ([("F m -3 m'", "R -3 m'\n_symmetry_cell_setting trigonal"), ("ma 90", "ma 120")], 3, "Cu"),
+    ],
+)
+def test_a_cif_keeps_its_setting_and_its_names(tmp_path, changes, count, name):
+    needs("ase")
+    (frame,) = read(cif(tmp_path, *changes))
+    assert names_in(frame) == [name] * count
+
+
+def test_a_cif_whose_symmetry_is_unclear_says_so(tmp_path):
+    needs("ase")
+    with pytest.warns(UserWarning, match="which of the two origins"):
+        read(cif(tmp_path, ("F m -3 m", "F d -3 m")))
+    with pytest.warns(UserWarning, match="if P b n m has other axes"):
+        read(cif(tmp_path, ("F m -3 m'", "P b n m'\n_symmetry_Int_Tables_number 62")))
+    with pytest.raises(ValueError, match="Hall symbol"):
+        read(cif(tmp_path, ("H-M 'F m -3 m'", "Hall '-F 4 2 3'")))
 
 
 def test_a_gro_file_keeps_its_frames_names_and_order(tmp_path):

@@ -67,6 +67,11 @@ def test_columns_without_a_header_must_be_named(tmp_path):
         read(write(tmp_path / "b.txt", "0.5 1.5 2.5\n1.5 2.5 0.5\n"))
 
 
+def test_a_name_for_each_particle_is_no_type(tmp_path):
+    rows = "".join(f"p{n},{n},0\n" for n in range(100))
+    assert read(write(tmp_path / "a.csv", "name,x,y\n" + rows))[0].types == ("A",)
+
+
 def test_without_z_a_table_is_two_dimensional(tmp_path):
     path = write(tmp_path / "a.csv", "y,x,t\n0,0,0.5\n1,0,0.5\n0,0,0.25\n")
     assert [(f.dimensions, f.step, len(f)) for f in read(path)] == [(2, 0, 1), (2, 1, 2)]
@@ -96,6 +101,10 @@ def test_a_bad_table_gets_its_line_and_cause(tmp_path, content, cause):
     [
         ("x\ty\n1,250\t2\n", "comma is read as a decimal mark"),
         ("frame,x,y\n0,1,2\n0,,\n0,2,2\n", "1 rows without coordinates.*line 3"),
+        ("x,y,z_corrected\n1,2,3\n", "two-dimensional; if its column 'z_corrected' is the z"),
+        ("image,x,y\n1,2,3\n2,2,3\n", "one frame; if its column 'image' is the frame"),
+        ("id,x,y\n1,2,3\n1,2,4\n", "ids that repeat"),
+        ("x y\n0 0\n0 1\n1 1\n" * 2, "repeats its header"),
         ("x,y,type\n1,2,Å\n".encode("cp1252"), "not UTF-8"),
     ],
 )

@@ -81,6 +81,7 @@ def test_ovito_data_gives_what_read_gives(name, value):
 
 
 def test_bare_positions_have_no_periodic_axis():
+    assert as_system(((0, 0, 0), (1, 0, 0), (0, 1, 1))).periodic == (False,) * 3
     for system in (POINTS, POINTS.tolist(), (None, POINTS)):
         np.testing.assert_allclose(values(system, 0.05), expected((False,) * 3, 0.05), atol=1e-5)
     assert as_system(POINTS[:, :2]).dimensions == 2
