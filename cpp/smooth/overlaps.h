@@ -19,6 +19,20 @@ struct Slot {
 };
 static_assert(sizeof(Slot) == smooth::kScratchPerBond * sizeof(Real));
 
+// 2^x, for x <= 0.
+PGOP_INLINE Real decay(Real x) {
+#if PGOP_X86_LANES == 16
+  // Seven instructions for the portable twelve: these split x and scale by 2^floor(x) in one each.
+  const Real f = _mm512_maskz_reduce_ps(0xffff, x, _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC);
+  const Real power =
+      1.f + f * (0.693151312f + f * (0.240164449f + f * (0.0557999189f +
+                                                         f * (0.0090170222f + f * 0.0018671339f))));
+  return _mm512_maskz_scalef_ps(0xffff, power, x);
+#else
+  return power_of_two<true>(x);
+#endif
+}
+
 PGOP_INLINE void add_overlaps(const smooth::Formula& formula, Slot* slots, int count, int j) {
   Slot& a = slots[j];
   const Real weight = a.weight;
@@ -33,7 +47,7 @@ PGOP_INLINE void add_overlaps(const smooth::Formula& formula, Slot* slots, int c
     for (int k = j; k < count; ++k) {
       Slot& b = slots[k];
       const Real gap[3] = {image[0] - b.at[0], image[1] - b.at[1], image[2] - b.at[2]};
-      const Real term = power_of_two<true>(-gap[0] * gap[0] - gap[1] * gap[1] - gap[2] * gap[2]);
+      const Real term = decay(-gap[0] * gap[0] - gap[1] * gap[1] - gap[2] * gap[2]);
       const Real for_a = term * b.weight, for_b = term * weight;
       overlap += for_a;
       PGOP_UNROLL
@@ -63,8 +77,8 @@ PGOP_INLINE void add_cubic_overlaps(Slot* slots, int count, int j) {
       PGOP_UNROLL
       for (int y = 0; y < 3; ++y) {
         const Real minus = a.at[x] - b.at[y], plus = a.at[x] + b.at[y];
-        const Real same = power_of_two<true>(-minus * minus);
-        const Real flipped = power_of_two<true>(-plus * plus);
+        const Real same = decay(-minus * minus);
+        const Real flipped = decay(-plus * plus);
         entry[x][y] = same + flipped, like[x][y] = same * minus, unlike[x][y] = flipped * plus;
         if (x == y) identity *= same;
       }

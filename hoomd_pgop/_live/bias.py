@@ -1,8 +1,6 @@
 """What every bias on a smooth PGOP shares: from HOOMD's positions to its forces."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
-from contextlib import contextmanager
 from operator import attrgetter
 from typing import Any
 
@@ -61,7 +59,8 @@ class Bias(hoomd.md.force.Custom):
         if timestep == _NO_STEP:
             return
         run = self._run
-        with run.particles() as (positions, tags):
+        with _Open(hoomd._hoomd.LocalParticleDataHost(run.data)) as arrays:
+            positions, tags = np.asarray(arrays.getPosition(_OWN)), np.asarray(arrays.getTags(_OWN))
             centers, count = run.rows_of(self._centers, tags)
             candidates, _ = run.rows_of(self._candidates, tags)
             if count == 0:
@@ -79,9 +78,8 @@ class Bias(hoomd.md.force.Custom):
 
         # The energy and the virial belong to no one particle, so the centres share them equally.
         sharing = slice(None) if centers is None else centers
-        with _entered(self.cpu_local_force_arrays._cpp_obj) as arrays:
-            gradient *= -slope / count
-            np.asarray(arrays.getForce(_OWN))[:] = gradient
+        with _Open(hoomd._hoomd.LocalForceComputeDataHost(self._cpp_obj, run.data)) as arrays:
+            np.multiply(gradient, -slope / count, out=np.asarray(arrays.getForce(_OWN)))
             np.asarray(arrays.getPotentialEnergy(_OWN))[sharing] = energy / count
             virials = np.asarray(arrays.getVirial(_OWN))
             if centers is not None:
@@ -117,13 +115,13 @@ class _Run:
         self.threads = thread_count(threads, several_ranks=self.ranks.size > 1)
         self.value = float("nan")
         self._state, self._device = simulation.state, simulation.device
-        self._data = self._state._cpp_sys_def.getParticleData()
+        self.data = self._state._cpp_sys_def.getParticleData()
         self._box: tuple[Any, System] | None = None
         self._noted: set[str] = set()
 
     def box(self) -> System:
         """The box, without particles."""
-        box = self._data.getGlobalBox()
+        box = self.data.getGlobalBox()
         lengths = box.getL()
         tilts = box.getTiltFactorXY(), box.getTiltFactorXZ(), box.getTiltFactorYZ()
         numbers = (lengths.x, lengths.y, lengths.z, *tilts)
@@ -133,18 +131,12 @@ class _Run:
             self._box = numbers, empty
         return self._box[1]
 
-    @contextmanager
-    def particles(self) -> Iterator[tuple[Any, Ints]]:
-        """This rank's positions and tags, in place."""
-        with _entered(hoomd._hoomd.LocalParticleDataHost(self._data)) as arrays:
-            yield np.asarray(arrays.getPosition(_OWN)), np.asarray(arrays.getTags(_OWN))
-
     def rows_of(self, particle_filter: Any, tags: Ints) -> tuple[Ints | None, int]:
         """This rank's members of the filter's group (None for all), and their number on all."""
         if isinstance(particle_filter, hoomd.filter.All):
-            return None, self._data.getNGlobal()
+            return None, self.data.getNGlobal()
         members = self._state._get_group(particle_filter).member_tags
-        chosen = np.zeros(self._data.getMaximumTag() + 1, bool)
+        chosen = np.zeros(self.data.getMaximumTag() + 1, bool)
         chosen[members] = True
         return np.flatnonzero(chosen[tags]), len(members)
 
@@ -155,11 +147,15 @@ class _Run:
             self._device.notice(f"hoomd_pgop: {message}")
 
 
-@contextmanager
-def _entered(buffers: Any) -> Iterator[Any]:
+class _Open:
     """The buffers behind a local snapshot, whose wrappers cost as much as a small step does."""
-    buffers.enter()
-    try:
-        yield buffers
-    finally:
-        buffers.exit()
+
+    def __init__(self, buffers: Any) -> None:
+        self._buffers = buffers
+
+    def __enter__(self) -> Any:
+        self._buffers.enter()
+        return self._buffers
+
+    def __exit__(self, *_: object) -> None:
+        self._buffers.exit()
