@@ -1,7 +1,5 @@
 """Speed and accuracy beside SPATULA: one thread each, on the same neighbour lists."""
 
-import pickle
-import subprocess
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -12,6 +10,7 @@ import numpy as np
 from measure import (
     PART_CRYSTAL,
     SIGMA,
+    Worker,
     frame,
     freud_rad,
     instruction_set,
@@ -72,12 +71,9 @@ def sampled(case: Case, index: int) -> tuple[np.ndarray, np.ndarray]:
     return neighbors.vectors[: counts.sum()], counts
 
 
-class Spatula:
+class Spatula(Worker):
     def __init__(self, python: str) -> None:
-        worker = Path(__file__).with_name("spatula_worker.py")
-        self._process: Any = subprocess.Popen(
-            [python, "-W", "ignore", worker], stdin=subprocess.PIPE, stdout=subprocess.PIPE
-        )
+        super().__init__(python, "spatula_worker.py")
 
     def run(self, case: Case, index: int, orientations: int) -> tuple[float, np.ndarray]:
         """Seconds per particle, and the values."""
@@ -94,9 +90,7 @@ class Spatula:
             "kappa": case.kappa,
             "orientations": 0 if case.fixed else orientations,
         }
-        pickle.dump(job, self._process.stdin)
-        self._process.stdin.flush()
-        elapsed, values = pickle.load(self._process.stdout)
+        elapsed, values = self.ask(job)
         return elapsed / len(counts), np.array(values)
 
 

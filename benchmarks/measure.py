@@ -1,6 +1,8 @@
 """The frames that are measured, and the way that times are taken."""
 
 import itertools
+import pickle
+import subprocess
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -17,6 +19,7 @@ TRAJECTORY = Path(__file__).parents[1] / "tests" / "data" / "lj_nucleation.gsd"
 PART_CRYSTAL = (58, 61, 64)  # frames on either side of half solid
 
 System = tuple[freud.box.Box, np.ndarray]
+Clock = Callable[[], float]
 
 
 def frame(index: int = PART_CRYSTAL[1], copies: Sequence[int] = (1, 1, 1)) -> System:
@@ -33,15 +36,34 @@ def freud_rad(system: System) -> Any:
     return freud.locality.FilterRAD().compute(system, candidates).filtered_nlist
 
 
-def seconds(call: Callable[[], object]) -> float:
-    start = time.perf_counter()
+def seconds(call: Callable[[], object], clock: Clock = time.process_time) -> float:
+    """CPU time by default, which other work on the machine disturbs less than the wall clock."""
+    start = clock()
     call()
-    return time.perf_counter() - start
+    return clock() - start
 
 
-def side_by_side(*calls: Callable[[], object], rounds: int = 5) -> list[float]:
+def side_by_side(
+    *calls: Callable[[], object], rounds: int = 5, clock: Clock = time.process_time
+) -> list[float]:
     """The best time of each call. They take turns, so that all see the same machine."""
-    return np.min([[seconds(call) for call in calls] for _ in range(rounds)], axis=0).tolist()
+    times = [[seconds(call, clock) for call in calls] for _ in range(rounds)]
+    return np.min(times, axis=0).tolist()
+
+
+class Worker:
+    """A script of this folder, run by another Python, that answers each pickled job with one."""
+
+    def __init__(self, python: str, script: str) -> None:
+        command = [python, "-W", "ignore", str(Path(__file__).with_name(script))]
+        self._process: Any = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE
+        )
+
+    def ask(self, job: object) -> Any:
+        pickle.dump(job, self._process.stdin)
+        self._process.stdin.flush()
+        return pickle.load(self._process.stdout)
 
 
 @contextmanager

@@ -9,17 +9,18 @@ from pathlib import Path
 import freud
 from against_spatula import Spatula, compare, plot_shortfall
 from costs import report_alternatives, report_costs
-from hot_loops import report_hot_loops
+from settings import report_settings
 
 from hoomd_pgop import _core
 
-PARTS = ["spatula", "plot", "costs", "alternatives", "loops"]
+PARTS = ["spatula", "plot", "costs", "alternatives", "settings"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--spatula-python", help="a Python that has spatula-analysis 0.2.0")
+    parser.add_argument("--other-python", help="a Python that has another build of hoomd_pgop")
     parser.add_argument("--plot", type=Path, default=Path("shortfall.png"))
     args = parser.parse_args()
 
@@ -38,8 +39,8 @@ def main() -> None:
             report_costs(folder)
         if "alternatives" in args.only:
             report_alternatives()
-        if "loops" in args.only:
-            report_hot_loops(folder)
+        if "settings" in args.only:
+            report_settings(args.other_python)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from spatula.optimize import Mesh, NoOptimization, Union
 
 
 def run(job: dict[str, Any]) -> tuple[float, list[float]]:
-    """The seconds that compute() took, and its values."""
+    """The CPU seconds that compute() took, and its values."""
     points, counts = np.array(job["points"]), np.array(job["counts"])
     owners = np.repeat(np.arange(len(counts)), counts)
     neighbors = freud.locality.NeighborList.from_arrays(
@@ -25,9 +25,9 @@ def run(job: dict[str, Any]) -> tuple[float, list[float]]:
     )
     pgop = spatula.PGOP([job["group"]], optimizer, mode="boo" if job["kappa"] else "full")
     system = (freud.box.Box.from_box(job["box"]), points)
-    start = time.perf_counter()
+    start = time.process_time()
     pgop.compute(system, job["kappa"] or job["sigma"], neighbors)
-    return time.perf_counter() - start, pgop.order[:, 0].tolist()
+    return time.process_time() - start, pgop.order[:, 0].tolist()
 
 
 if __name__ == "__main__":

@@ -33,7 +33,11 @@ struct Round {
   float candidates;
   float max_sharpness;  // narrower overlaps are widened to this r^2 / (4 sigma^2)
   float exact;          // non-zero: the exact overlap instead of its quick estimate
+  float folded;         // non-zero: the folded estimate instead of the quick one
 };
+
+// The groups whose operators are written into kernel/folded.h.
+enum class Folding : int { kNone, kCubic, kTrigonal };
 
 // One G-invariant harmonic. If it varies with the turn about the principal axis, it takes two
 // table rows and adds to three features from `feature` on; otherwise `feature` is 0.
@@ -45,6 +49,7 @@ struct Invariant {
 constexpr int kNodesPerBlock = 4;
 constexpr int kImagesPerNode = 4;  // a node, and its half turns about the box's z, y and x
 constexpr int kBlockSize = kNodesPerBlock * kImagesPerNode;
+constexpr int kAdjacent = 6;  // the nearest orientations, which a peak of the grid must top
 
 // Coefficients of one degree sit at 2 m (cosine) and 2 m + 1 (sine), padded to a multiple of 4.
 PGOP_INLINE int slots_of_degree(int degree) { return 4 * (degree / 2 + 1); }
@@ -62,9 +67,13 @@ struct PlanSettings {
   int features;               // 1 + 3 x the number of frequencies in that turn
   float screen_sharpness[2];  // the screen keeps r^2 / (4 sigma^2) within this range
   float tilt[9];              // from the box to the frame in which the screen's tables are laid out
-  float max_step;             // radians
+  int bond_poses;    // if positive, the grid holds poses for kernel/anchors.h: so many for bonds
+  int anchor_pairs;  // the pairs of bonds, nearest in length, that take the other poses
+  Folding folding;
+  float max_step;  // radians
   float max_relaxation;
-  float refine_above;  // a value above this is refined by exact steps
+  float refine_above;      // a value above this is refined by exact steps
+  float refine_tolerance;  // until they would gain less than this share of 1 - f
   int refine_steps;
   int subtract_vectors;  // distances by subtraction, where dot products would lose digits
 };
@@ -76,12 +85,12 @@ struct Plan {
   const Operator* quick_operators;
   const Round* rounds;
   const float* grid;             // (grid_size, 4) quaternions, by block, turn, node and image
-  const std::int32_t* adjacent;  // (grid_size, num_adjacent)
+  const std::int32_t* adjacent;  // (grid_size, kAdjacent)
   const Invariant* invariants;
   const float* projections;   // per block of nodes, per invariant, per slot, 4 values
   const float* turn_weights;  // (turns, features)
   const float* recurrence;    // (degree + 1, degree + 1, 2) by m, then l
-  int num_operators, num_quick_operators, num_rounds, grid_size, num_adjacent, num_invariants;
+  int num_operators, num_quick_operators, num_rounds, grid_size, num_invariants;
 };
 
 struct Results {
@@ -104,12 +113,12 @@ struct Task {
 // Lane values of scratch memory that the kernel takes for shells of `bonds` bonds.
 PGOP_INLINE std::size_t scratch_size(const Plan& plan, int bonds, bool per_bond_widths) {
   const PlanSettings& settings = plan.settings;
-  const std::size_t shell = 10 * bonds + (per_bond_widths ? 2 * bonds * bonds : 0);
+  const std::size_t shell = 17 * bonds + (per_bond_widths ? 2 * bonds * bonds : 0);
   if (plan.num_rounds == 0) return shell;
-  const std::size_t screen = (2 + settings.channels) * bonds + settings.degree + 1 +
+  const std::size_t screen = (1 + settings.channels) * bonds + settings.degree + 1 +
                              first_slot_of_degree(settings.degree + 1) +
                              settings.features * kBlockSize + plan.grid_size;
-  return shell + screen + 5 * int(plan.rounds[0].candidates);
+  return shell + screen + 5 * (int(plan.rounds[0].candidates) + settings.anchor_pairs);
 }
 
 }  // namespace pgop

@@ -15,8 +15,8 @@ struct alignas(64) CacheLine {
 };
 
 struct Tier {
-  std::vector<std::shared_ptr<StoredPlan>> tables;
   std::vector<Plan> plans;
+  std::map<std::int32_t, std::vector<std::int32_t>> points_by_size;
 };
 
 // Lanes work in step, so a batch holds shells of one tier and one size.
@@ -39,30 +39,40 @@ void search(const Shells& shells, std::int32_t points, Width width, const TierEd
           tier_by_point[p] = tier_of(shells, width, edges, p);
       });
 
-  std::map<std::pair<std::int32_t, std::int32_t>, std::vector<std::int32_t>, std::greater<>> alike;
+  // Tiers with the same plans share their batches, so that fewer lanes stay empty.
+  std::map<std::vector<std::shared_ptr<StoredPlan>>, Tier> tiers;
+  std::vector<Tier*> tier_by_code(kTiers);
   for (std::int32_t p = 0; p < points; ++p) {
-    if (tier_by_point[p] != kNoTier) alike[{tier_by_point[p], shells.counts[p]}].push_back(p);
+    if (tier_by_point[p] == kNoTier) continue;
+    Tier*& tier = tier_by_code[tier_by_point[p]];
+    if (!tier) {
+      const auto tables = plans_of_tier(tier_by_point[p]);
+      tier = &tiers[tables];
+      tier->plans.clear();
+      for (const auto& stored : tables) tier->plans.push_back(stored->view());
+    }
+    tier->points_by_size[shells.counts[p]].push_back(p);
   }
 
-  std::map<std::int32_t, Tier> tiers;
   std::vector<Batch> batches;
   std::size_t scratch_values = 0;
-  for (const auto& [kind, members] : alike) {
-    Tier& tier = tiers[kind.first];
-    if (tier.tables.empty()) {
-      tier.tables = plans_of_tier(kind.first);
-      for (const auto& tables : tier.tables) tier.plans.push_back(tables->view());
-    }
-    for (const Plan& plan : tier.plans) {
-      scratch_values = std::max(scratch_values, scratch_size(plan, kind.second, shells.widths));
-    }
-    for (std::size_t first = 0; first < members.size(); first += target.lanes) {
-      Batch batch{&tier, {}, int(std::min<std::size_t>(target.lanes, members.size() - first))};
-      batch.points.fill(members[first]);
-      std::copy_n(members.begin() + first, batch.filled, batch.points.begin());
-      batches.push_back(batch);
+  for (const auto& [tables, tier] : tiers) {
+    for (const auto& [size, members] : tier.points_by_size) {
+      for (const Plan& plan : tier.plans) {
+        scratch_values = std::max(scratch_values, scratch_size(plan, size, shells.widths));
+      }
+      for (std::size_t first = 0; first < members.size(); first += target.lanes) {
+        Batch batch{&tier, {}, int(std::min<std::size_t>(target.lanes, members.size() - first))};
+        batch.points.fill(members[first]);
+        std::copy_n(members.begin() + first, batch.filled, batch.points.begin());
+        batches.push_back(batch);
+      }
     }
   }
+  // The largest shells go first, so that no thread is left with a long batch at the end.
+  std::stable_sort(batches.begin(), batches.end(), [&](const Batch& a, const Batch& b) {
+    return shells.counts[a.points[0]] > shells.counts[b.points[0]];
+  });
 
   const std::size_t lines = scratch_values * target.lanes * sizeof(float) / sizeof(CacheLine) + 1;
   std::vector<std::unique_ptr<CacheLine[]>> scratch(workers.threads);

@@ -20,23 +20,11 @@ struct StoredPlan {
   // `place(table)` gives the address at which the kernel will find a table.
   template <class Place>
   Plan view(Place place) const {
-    const int nodes = int(grid.size() / 4);
-    return {settings,
-            place(operators),
-            place(quick_operators),
-            place(rounds),
-            place(grid),
-            place(adjacent),
-            place(invariants),
-            place(projections),
-            place(turn_weights),
-            place(recurrence),
-            int(operators.size()),
-            int(quick_operators.size()),
-            int(rounds.size()),
-            nodes,
-            int(adjacent.size()) / nodes,
-            int(invariants.size())};
+    return {settings,           place(operators),      place(quick_operators),
+            place(rounds),      place(grid),           place(adjacent),
+            place(invariants),  place(projections),    place(turn_weights),
+            place(recurrence),  int(operators.size()), int(quick_operators.size()),
+            int(rounds.size()), int(grid.size() / 4),  int(invariants.size())};
   }
 
   Plan view() const {

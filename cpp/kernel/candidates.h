@@ -18,6 +18,22 @@ struct Candidates {
     w(c) = q.w, score(c) = value;
   }
 
+  PGOP_INLINE void clear(int count) const {
+    for (int c = 0; c < count; ++c) set(c, {splat(1.f), Vector{}}, splat(-1e30f));
+  }
+
+  // Puts an orientation in its place among the first `count`, which are in order.
+  PGOP_INLINE void offer(int count, Quaternion q, Real value) const {
+    if (!any_above(value, score(count - 1))) return;
+    const Real offered = value;
+    for (int c = 0; c < count; ++c) {
+      const Quaternion held = orientation(c);
+      const Real held_value = score(c);
+      set(c, select(offered > held_value, q, held), max(value, held_value));
+      q = select(offered > held_value, held, q), value = min(value, held_value);
+    }
+  }
+
   // Brings the best `kept` of the first `count` to the front.
   PGOP_INLINE void keep_best(int kept, int count) const {
     for (int front = 0; front < kept; ++front) {
@@ -48,20 +64,28 @@ PGOP_INLINE void start_at_peaks(const Plan& plan, Array scores, int count, Candi
     candidates.score(c) = none;
     candidates.w(c) = splat(float(std::int64_t(2 * c + 1) * plan.grid_size / (2 * count)));
   }
-  for (int node = 0; node < plan.grid_size; ++node) {
-    const std::int32_t* adjacent = plan.adjacent + node * plan.num_adjacent;
-    Real around = none, also_around = none;
-    for (int a = 0; a < plan.num_adjacent; a += 2) {
-      around = max(around, scores[adjacent[a]]),
-      also_around = max(also_around, scores[adjacent[a + 1]]);
+  // Each block offers its two highest peaks, with their places in the low bits of their scores.
+  constexpr std::uint32_t kPlace = kBlockSize - 1;
+  for (int first = 0; first < plan.grid_size; first += kBlockSize) {
+    Real highest[2] = {none, none};
+    for (int node = first; node < first + kBlockSize; ++node) {
+      const std::int32_t* adjacent = plan.adjacent + node * kAdjacent;
+      Real around = scores[adjacent[0]];
+      PGOP_UNROLL
+      for (int a = 1; a < kAdjacent; ++a) around = max(around, scores[adjacent[a]]);
+      const Bits marked = (reinterpret<Bits>(scores[node]) & ~kPlace) | std::uint32_t(node - first);
+      const Real value = scores[node] >= around ? reinterpret<Real>(marked) : none;
+      highest[1] = max(highest[1], min(highest[0], value)), highest[0] = max(highest[0], value);
     }
-    Real value = scores[node] >= max(around, also_around) ? scores[node] : none;
-    if (!any_above(value, candidates.score(count - 1))) continue;
-    Real place = splat(float(node));
-    for (int c = 0; c < count; ++c) {
-      const Real held = candidates.score(c), held_place = candidates.w(c);
-      candidates.score(c) = max(value, held), candidates.w(c) = value > held ? place : held_place;
-      place = value > held ? held_place : place, value = min(value, held);
+    for (const Real offered : highest) {
+      if (!any_above(offered, candidates.score(count - 1))) break;
+      Real value = offered, place = to_real((reinterpret<Int>(offered) & int(kPlace)) + first);
+      for (int c = 0; c < count; ++c) {
+        const Real held = candidates.score(c), held_place = candidates.w(c);
+        candidates.score(c) = max(value, held);
+        candidates.w(c) = offered > held ? place : held_place;
+        place = offered > held ? held_place : place, value = min(value, held);
+      }
     }
   }
   for (int c = 0; c < count; ++c) {

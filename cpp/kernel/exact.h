@@ -70,9 +70,7 @@ PGOP_INLINE Evaluation evaluate_exactly(const Shell& shell, const Plan& plan,
     record(s, pass.value / float(shell.size));
     sums.value += pass.value;
     if constexpr (kWithStep) {
-      const Symmetric& m = pass.moments;
-      const Symmetric inertia{m.yy + m.zz, m.xx + m.zz, m.xx + m.yy, -m.xy, -m.xz, -m.yz};
-      sums.stiffness.add_transformed(inertia, op.lever);
+      sums.stiffness.add_transformed(pass.moments.inertia(1.f), op.lever);
       sums.torque = sums.torque + transposed_times(op.lever, pass.torque);
       sums.scatter += pass.scatter;
     }

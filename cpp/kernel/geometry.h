@@ -69,6 +69,11 @@ struct Symmetric {
     zz += m[2] * a.z + m[5] * b.z + m[8] * c.z;
   }
 
+  // From the second moments of some masses, s times their tensor of inertia.
+  PGOP_INLINE Symmetric inertia(float s) const {
+    return {s * (yy + zz), s * (xx + zz), s * (xx + yy), -s * xy, -s * xz, -s * yz};
+  }
+
   PGOP_INLINE Real trace() const { return xx + yy + zz; }
 
   // Damped, since a turn about a lone axis or along collinear bonds changes nothing.
@@ -87,6 +92,10 @@ struct Quaternion {
   Real w;
   Vector v;
 };
+
+PGOP_INLINE Quaternion operator*(Quaternion a, Quaternion b) {
+  return {a.w * b.w - dot(a.v, b.v), a.w * b.v + b.w * a.v + cross(a.v, b.v)};
+}
 
 PGOP_INLINE Quaternion normalized(Quaternion q) {
   const Real s = 1.f / root(q.w * q.w + dot(q.v, q.v));

@@ -8,15 +8,15 @@ namespace pgop::PGOP_TARGET {
 
 // Splits the radial factor of the overlap, K_ij = exp(-(r_i - r_j)^2 / (8 sigma^2)), into a sum of
 // products u_i u_j. Each channel u takes what is left of K along one more Chebyshev polynomial.
-PGOP_INLINE void split_radial_overlap(const Shell& shell, Real sharpness, int channels, Array radii,
-                                      Array probe, Array amplitudes) {
+PGOP_INLINE void split_radial_overlap(const Shell& shell, int channels, Array probe,
+                                      Array amplitudes) {
   const int size = shell.size;
+  const Array radii = shell.radii;
   Real shortest = splat(1e30f), longest{};
   for (int i = 0; i < size; ++i) {
-    radii[i] = root(max(dot(shell.bonds[i], shell.bonds[i]), splat(1e-12f)));
     shortest = min(shortest, radii[i]), longest = max(longest, radii[i]);
   }
-  const Real decay = -0.5f * kLog2E * sharpness, scale = 2.f / (longest - shortest + 1e-3f);
+  const Real decay = -0.5f * kLog2E * shell.sharpness, scale = 2.f / (longest - shortest + 1e-3f);
   for (int channel = 0; channel < channels; ++channel) {
     for (int i = 0; i < size; ++i) {
       const Real x = scale * (radii[i] - shortest) - 1.f;
@@ -77,13 +77,13 @@ PGOP_INLINE void add_harmonics(const Plan& plan, Vector direction, Array filter,
 
 // The angular overlap exp(k (cos - 1)) gives degree l the weight exp(-l (l + 1) / (2 k)) / k.
 // Each bond of a pair carries the square root of it.
-PGOP_INLINE void expand_channel(const Shell& shell, const Plan& plan, Array radii, Array amplitudes,
+PGOP_INLINE void expand_channel(const Shell& shell, const Plan& plan, Array amplitudes,
                                 Array filter, Array coefficients) {
   const PlanSettings& settings = plan.settings;
   for (int slot = 0; slot < first_slot_of_degree(settings.degree + 1); ++slot)
     coefficients[slot] = Real{};
   for (int i = 0; i < shell.size; ++i) {
-    const Real ratio = radii[i] / shell.width(i);
+    const Real ratio = shell.radii[i] / shell.width(i);
     const Real k =
         clamp(0.25f * ratio * ratio, settings.screen_sharpness[0], settings.screen_sharpness[1]);
     const Real damping = power_of_two<true>(-0.5f * kLog2E / k);
@@ -92,7 +92,7 @@ PGOP_INLINE void expand_channel(const Shell& shell, const Plan& plan, Array radi
       filter[l] = weight;
       factor *= damping, weight *= factor;
     }
-    add_harmonics(plan, times(settings.tilt, (1.f / radii[i]) * shell.bonds[i]), filter,
+    add_harmonics(plan, times(settings.tilt, (1.f / shell.radii[i]) * shell.bonds[i]), filter,
                   coefficients);
   }
 }
@@ -177,14 +177,14 @@ PGOP_INLINE void add_turns(const Plan& plan, Array features, bool overwrite, Arr
 PGOP_SHARED inline void screen_with_harmonics(const Shell& shell, const Plan& plan, Array scores,
                                               Scratch scratch) {
   const PlanSettings& settings = plan.settings;
-  const Array radii = scratch.take(shell.size), probe = scratch.take(shell.size);
+  const Array probe = scratch.take(shell.size);
   const Array amplitudes = scratch.take(settings.channels * shell.size);
   const Array filter = scratch.take(settings.degree + 1);
   const Array coefficients = scratch.take(first_slot_of_degree(settings.degree + 1));
   const Array features = scratch.take(settings.features * kBlockSize);
-  split_radial_overlap(shell, shell.sharpness, settings.channels, radii, probe, amplitudes);
+  split_radial_overlap(shell, settings.channels, probe, amplitudes);
   for (int channel = 0; channel < settings.channels && !shell.stop.raised(); ++channel) {
-    expand_channel(shell, plan, radii, amplitudes + channel * shell.size, filter, coefficients);
+    expand_channel(shell, plan, amplitudes + channel * shell.size, filter, coefficients);
     const float* table = plan.projections;
     for (int first = 0; first < plan.grid_size; first += kBlockSize * settings.turns) {
       for (int i = 0; i < settings.features * kBlockSize; ++i) features[i] = Real{};

@@ -4,8 +4,10 @@
 // done earlier are left as they were.
 #pragma once
 
+#include "anchors.h"
 #include "candidates.h"
 #include "exact.h"
+#include "folded.h"
 #include "harmonics.h"
 #include "quick.h"
 
@@ -15,7 +17,7 @@ namespace pgop::PGOP_TARGET {
 #ifdef PGOP_ON_DEVICE
 #define PGOP_STAGE PGOP_INLINE
 #else
-#define PGOP_STAGE PGOP_SHARED __attribute__((noinline))
+#define PGOP_STAGE PGOP_SHARED inline __attribute__((noinline))
 #endif
 
 template <Quick kMode>
@@ -30,19 +32,44 @@ PGOP_STAGE Evaluation exact_stage(const Shell& shell, const Plan& plan, const Qu
   return evaluate_exactly<Overlap, kWithStep>(shell, plan, q, softening, scratch, record);
 }
 
-PGOP_INLINE void screen(const Shell& shell, const Plan& plan, Candidates candidates,
-                        Scratch scratch) {
+template <bool kWithStep>
+PGOP_STAGE Evaluation folded_stage(const Shell& shell, const Plan& plan, const Quaternion& q,
+                                   Real sharpness, Scratch scratch) {
+  return plan.settings.folding == Folding::kCubic
+             ? evaluate_folded<CubicWedge, kWithStep>(shell, plan, q, sharpness, scratch)
+             : evaluate_folded<TrigonalWedge, kWithStep>(shell, plan, q, sharpness, scratch);
+}
+
+// The cheapest estimate of f that the plan allows.
+struct Estimate {
+  const Shell& shell;
+  const Plan& plan;
+  Scratch scratch;
+
+  PGOP_INLINE Real operator()(const Quaternion& q) const {
+    const Real sharpness = min(shell.sharpness, splat(plan.settings.screen_sharpness[1]));
+    return plan.settings.folding == Folding::kNone
+               ? quick_stage<Quick::kEstimate>(shell, plan, q, sharpness, scratch).value
+               : folded_stage<false>(shell, plan, q, sharpness, scratch).value;
+  }
+};
+
+PGOP_STAGE void screen(const Shell& shell, const Plan& plan, Candidates candidates,
+                       Scratch scratch) {
+  const int count = int(plan.rounds[0].candidates);
+  if (plan.settings.bond_poses > 0) {
+    const Candidates pairs{{scratch.take(Candidates::kPitch * plan.settings.anchor_pairs)}};
+    return start_at_anchors(shell, plan, count, candidates, pairs, Estimate{shell, plan, scratch});
+  }
   const Array scores = scratch.take(plan.grid_size);
   if (plan.settings.channels > 0) {
     screen_with_harmonics(shell, plan, scores, scratch);
   } else {
-    const Real sharpness = min(shell.sharpness, splat(plan.settings.screen_sharpness[1]));
-    for (int node = 0; node < plan.grid_size; ++node) {
-      const Quaternion q = grid_orientation(plan, node);
-      scores[node] = quick_stage<Quick::kEstimate>(shell, plan, q, sharpness, scratch).value;
-    }
+    const Estimate estimate{shell, plan, scratch};
+    for (int node = 0; node < plan.grid_size; ++node)
+      scores[node] = estimate(grid_orientation(plan, node));
   }
-  start_at_peaks(plan, scores, int(plan.rounds[0].candidates), candidates);
+  start_at_peaks(plan, scores, count, candidates);
 }
 
 template <class Overlap>
@@ -57,6 +84,8 @@ PGOP_INLINE Quaternion polish(const Shell& shell, const Plan& plan, Candidates c
       const Evaluation here =
           round.exact != 0
               ? exact_stage<Overlap, true>(shell, plan, q, sharpness / shell.sharpness, scratch)
+          : round.folded != 0
+              ? folded_stage<true>(shell, plan, q, sharpness, scratch)
               : quick_stage<Quick::kEstimateAndStep>(shell, plan, q, sharpness, scratch);
       candidates.set(c, turned(q, here.turn), here.value + here.gain);
     }
@@ -83,7 +112,8 @@ PGOP_INLINE Peak refine(const Shell& shell, const Plan& plan, Peak best, Real ac
     const Quaternion halfway = normalized({q.w + best.orientation.w, q.v + best.orientation.v});
     const Quaternion next = select(value > best.value, turned(q, here.turn), halfway);
     best = {select(value > best.value, q, best.orientation), max(value, best.value)};
-    active = here.gain > 5e-7f + 1e-4f * (1.f - here.value) ? active : Real{};
+    active =
+        here.gain > 5e-7f + plan.settings.refine_tolerance * (1.f - here.value) ? active : Real{};
     q = next;
   }
   return best;

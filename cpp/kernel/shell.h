@@ -11,6 +11,7 @@ struct Shell {
   int size;
   bool weighted, per_bond_widths;
   Vectors<kPitch> bonds;
+  Array radii;
   Real unit;       // a length of 1 in the caller's units
   Real sharpness;  // 1 / (4 sigma^2), or kappa / 4
   Real kappa;
@@ -106,8 +107,10 @@ PGOP_INLINE Shell load_shell(const Task& task, const std::int32_t* points, Scrat
   const bool fisher = task.width.kappa > 0;
   shell.unit = rescale_bonds(shell, fisher);
   shell.kappa = splat(float(greater(1e-12, lesser(task.width.kappa, 1e14))));
+  shell.radii = scratch.take(shell.size);
   Real total_weight{}, variance{};
   for (int i = 0; i < shell.size; ++i) {
+    shell.radii[i] = root(max(dot(shell.bonds[i], shell.bonds[i]), splat(1e-12f)));
     // Beyond these widths single precision cannot tell the overlap from a step or a constant.
     shell.width(i) =
         clamp(fisher ? 1.f / root(shell.kappa) : shell.unit * shell.width(i), 1e-7f, 1e7f);

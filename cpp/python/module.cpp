@@ -33,9 +33,13 @@ std::shared_ptr<StoredPlan> make_plan(const py::kwargs& from) {
   settings.screen_sharpness[0] = real("min_screen_sharpness");
   settings.screen_sharpness[1] = real("max_screen_sharpness");
   std::copy_n(records<std::array<float, 9>, float>(from["tilt"]).at(0).begin(), 9, settings.tilt);
+  settings.bond_poses = integer("bond_poses");
+  settings.anchor_pairs = integer("anchor_pairs");
+  settings.folding = Folding(integer("folding"));
   settings.max_step = real("max_step");
   settings.max_relaxation = real("max_relaxation");
   settings.refine_above = real("refine_above");
+  settings.refine_tolerance = real("refine_tolerance");
   settings.refine_steps = integer("refine_steps");
   settings.subtract_vectors = integer("subtract_vectors");
   plan->operators = records<Operator, float>(from["operators"]);
@@ -95,12 +99,12 @@ py::array cluster_roots(const CellList& cells, double cutoff, std::int32_t rows)
 }
 
 py::array find_adjacent(const py::array& nodes, const py::array& places,
-                        const Input<std::int32_t>& owners, int count) {
+                        const Input<std::int32_t>& owners) {
   std::vector<Image> images;
   for (const Point4& place : records<Point4, float>(places))
     images.push_back({place, owners.at(images.size())});
   return to_array<std::int32_t>(
-      adjacent_nodes(records<Point4, float>(nodes), std::move(images), count));
+      adjacent_nodes(records<Point4, float>(nodes), std::move(images), kAdjacent));
 }
 
 }  // namespace

@@ -61,6 +61,21 @@ def results_of(pgop):
     return {name: np.round(getattr(pgop, name), 6).tolist() for name in names}
 
 
+def assert_same_maxima(new, old, tolerance, name=""):
+    """Most values agree. A few may be on another peak, but not to the loss of the mean."""
+    gains = np.nan_to_num(np.subtract(new, old))
+    np.testing.assert_array_equal(np.isnan(new), np.isnan(old), err_msg=name)
+    assert (np.abs(gains) <= tolerance).mean() >= 0.8, name
+    assert np.abs(gains).max() <= 0.05, name
+    assert gains.mean() >= -tolerance / 5, name
+
+
+def assert_same_means(new, old, tolerance, name=""):
+    """Those of searched values may rise by what the release fell short on so few particles."""
+    np.testing.assert_allclose(np.minimum(new, old), old, atol=tolerance, err_msg=name)
+    np.testing.assert_allclose(new, old, atol=5e-3, err_msg=name)
+
+
 def fields_of(frame):
     names = ("points", "typeid", "types", "ids", "step", "dimensions", "periodic", "rotation")
     fields = {name: np.asarray(getattr(frame, name)).tolist() for name in names}

@@ -77,9 +77,11 @@ def test_files(folders):
 def test_columns(folders):
     old, new = map(columns_in, folders)
     for name, values in old.items():
-        np.testing.assert_allclose(
-            np.array(new[name], float), np.array(values, float), atol=1e-3, err_msg=name
-        )
+        pair = np.array(new[name], float), np.array(values, float)
+        if name.startswith("mean_"):
+            cases.assert_same_means(*pair, 1e-3, name)
+        else:
+            np.testing.assert_allclose(*pair, atol=1e-3, err_msg=name)
 
 
 def test_settings(folders):
@@ -104,6 +106,8 @@ def test_chunks(folders):
                 group = name.split("/")[-1].removesuffix("_orientation")
                 angles = hoomd_pgop.misorientation(new[name][clear], values[clear], group)
                 assert np.all(angles < 0.01), name
+            elif f"{name}_orientation" in old:
+                cases.assert_same_maxima(new[name], values, 5e-3, name)
             else:
                 np.testing.assert_allclose(new[name], values, atol=5e-3, err_msg=name)
 
@@ -117,7 +121,7 @@ def test_stored_folder_is_enough_to_compute_its_table_again():
     steps, means = zip(*samples, strict=True)
     assert list(map(str, steps)) == columns["step"]
     stored_means = np.array([columns["mean_Oh"], columns["mean_D3h"]], float).T
-    np.testing.assert_allclose(means, stored_means, atol=1e-3)
+    cases.assert_same_means(means, stored_means, 1e-3)
     (event,) = filter(None, (detector.update(*sample) for sample in samples))
     (entry,) = settings["events"]
     assert (event.step, event.detected_step) == (entry["step"], entry["detected_step"])

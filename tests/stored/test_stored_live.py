@@ -36,6 +36,8 @@ def test_log_keys_keep_their_categories_and_values(name, source):
         assert np.shape(logged[key][2]) == np.shape(value), key
         if key.endswith("Oh_orientation"):
             assert np.nanmax(hoomd_pgop.misorientation(logged[key][2], value, "Oh")) < 0.01
+        elif key.endswith("D3h_order"):
+            cases.assert_same_maxima(logged[key][2], np.array(value, float), 2e-3, key)
         elif not key.endswith("D3h_orientation"):  # FCC has several equally good ones
             np.testing.assert_allclose(logged[key][2], value, atol=2e-3, err_msg=key)
 

@@ -28,7 +28,12 @@ def test_calculator_keeps_its_settings_and_values(crystal, name, form):
     assert isinstance(pgop, hoomd_pgop.PGOP)
     assert {key: pgop.settings[key] for key in expected["settings"]} == expected["settings"]
     for key, values in cases.results_of(pgop.compute(crystal)).items():
-        np.testing.assert_allclose(values, expected[key], atol=1e-4, err_msg=key)
+        if key == "particle_order":
+            cases.assert_same_maxima(values, expected[key], 1e-4)
+        elif key == "mean":
+            cases.assert_same_means(values, expected[key], 1e-4)
+        else:
+            np.testing.assert_allclose(values, expected[key], atol=1e-4, err_msg=key)
 
 
 def test_gpu_calculator_opens_on_any_build():

@@ -12,8 +12,8 @@ from ..._neighbors.shells import Shells, shells_of_bonds, too_many_neighbors
 from ..._system import Selection, System
 from ..simd import simd_target
 from .result import HostResult, Result
-from .search.effort import TIER_EDGES
 from .search.plans import Mode, plan_for
+from .search.tiers import TIER_EDGES
 from .settings import Settings
 
 _LONGEST_BOND = 1e30

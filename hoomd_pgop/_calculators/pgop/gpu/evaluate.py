@@ -11,7 +11,7 @@ from ...._neighbors.rules import Rule
 from ...._neighbors.shells import Shells, shells_of_bonds
 from ...._system import Selection
 from ..cpu import bond_widths, plans_by_tier, relative_weights
-from ..search.effort import TIER_EDGES
+from ..search.tiers import TIER_EDGES
 from ..settings import Settings
 from .check import Sample, check_first_call
 from .points import DevicePoints

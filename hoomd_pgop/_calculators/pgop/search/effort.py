@@ -1,80 +1,156 @@
 """How much searching a shell gets.
 
-The figures were chosen on Lennard-Jones liquids and hot crystals, for a mean shortfall from the
-true maximum of about 0.0005 or less. `benchmarks/run.py` measures it.
+The figures were chosen on liquids, hot crystals and a gas, for a mean shortfall from the true
+maximum of about 0.0005 or less. `benchmarks/run.py` measures it.
 """
 
 import math
 from dataclasses import dataclass
+from enum import IntEnum
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
+from ...._base.rotations import same_matrices
+from ...._symmetry.groups import point_group
 from ...._symmetry.normalizer import Symmetry
+from .poses import has_anchors
+from .tiers import Tier
 
-# The measures of cpp/tiers.h. No edge is a round number, so that no ideal lattice sits on one.
-_EDGES = {
-    "radius": (10.3, 18.7, 33.1, 61.3),
-    "spread": (1.83, 3.31, 6.13),
-    "gap": (8.3,),
-    "bonds": (24.5, 80.5),
-}
-_BINS = 8
-TIER_EDGES = np.array(
-    [[*edges, *[np.inf] * (_BINS - 1 - len(edges))] for edges in _EDGES.values()], dtype=np.float32
-)
-
-# By the tier's radius: narrower peaks take a finer grid and a higher degree.
-_SPACING = (0.165, 0.165, 0.1, 0.075, 0.075)
-_DEGREE = (12, 12, 20, 26, 26)
-# By the tier's spread of bond lengths.
-_CHANNELS = (1, 2, 3, 5)
 _LARGEST_GRID = 40_000
+_FINEST_RADIUS = 61.3  # beyond this many widths, grids get no finer
 
 
-@dataclass(frozen=True)
-class Tier:
-    """For each measure, how many of its edges a shell exceeds."""
+class Folding(IntEnum):
+    """As in cpp/plan.h. The names are those of the groups."""
 
-    radius: int
-    spread: int
-    gap: int
-    bonds: int
+    none = 0
+    Oh = 1
+    D3h = 2
 
-    @classmethod
-    def from_code(cls, code: int) -> "Tier":
-        return cls(*(code // _BINS**place % _BINS for place in range(len(_EDGES))))
 
-    @property
-    def crowded(self) -> bool:
-        """Whether an image can overlap two bonds at once."""
-        return self.gap == 0
+class Round(NamedTuple):
+    """As in cpp/plan.h."""
+
+    candidates: int
+    max_sharpness: float
+    exact: bool = False
+    folded: bool = False
 
 
 @dataclass(frozen=True)
 class Effort:
-    """See `PlanSettings` and `Round` in cpp/plan.h."""
+    """See `PlanSettings` in cpp/plan.h. With `anchor_pairs`, anchors take the place of a grid."""
 
     spacing: float
     degree: int
     channels: int
     screen_sharpness: tuple[float, float]
-    rounds: tuple[tuple[int, float, bool], ...]
+    rounds: tuple[Round, ...]
     refine_above: float
     max_step: float
     refine_steps: int = 16
-    adjacent: int = 6
+    refine_tolerance: float = 1e-4
     max_relaxation: float = 3.0
+    anchor_pairs: int = 0
+    folding: Folding = Folding.none
 
 
 def effort_for(symmetry: Symmetry, tier: Tier, always_exact: bool, thorough: bool) -> Effort:
-    operators = len(symmetry.matrices)
+    # Folding sums over the bonds near an image, which is far from f where there are many.
+    foldable = tier.gap > 4 or (tier.radius < 7 and tier.bonds < 25)
+    folding = _folding(symmetry) if foldable and not always_exact else Folding.none
+    if _is_sparse(tier) and has_anchors(symmetry):
+        return _from_anchors(tier, folding, thorough)
+    if folding and not thorough:
+        return _folded(tier, folding)
+    return _by_operators(symmetry, tier, always_exact, thorough)
+
+
+@lru_cache(maxsize=64)
+def _folding(symmetry: Symmetry) -> Folding:
+    for folding in (Folding.Oh, Folding.D3h):
+        group = point_group(folding.name).matrices
+        copies = same_matrices(symmetry.matrices, group).sum(axis=0)
+        if len(symmetry.matrices) == len(group) - 1 == (copies == 1).sum():
+            return folding
+    return Folding.none
+
+
+def _is_sparse(tier: Tier) -> bool:
+    """Whether bonds are so few, for their sharpness, that images rarely meet them by chance."""
+    if tier.radius > 26:
+        return tier.bonds < (15 if tier.spread > 7 else 9)
+    return tier.bonds < (6 if tier.radius > 19 else 4 if tier.radius > 12 else 0)
+
+
+def _from_anchors(tier: Tier, folding: Folding, thorough: bool) -> Effort:
+    count = (6 if tier.bonds < 4 else 12 if tier.bonds < 6 else 32) * (4 if thorough else 1)
+    pairs = math.ceil(tier.bonds) * (3 if thorough else 1)
+    sharpness = 400.0 if tier.radius < 152 else 2000.0
+    rounds = [
+        Round(count, sharpness * 3**step, exact=True)
+        for step, count in enumerate(_dwindling(count, 0.5))
+    ]
+    spacing = 0.03 if thorough else 0.065
+    rounds += _sharper_rounds(rounds[-1], 1 if tier.radius < 152 else 4)
+    return Effort(
+        spacing, 0, 0, (0, sharpness), tuple(rounds), -1, 0.1, anchor_pairs=pairs, folding=folding
+    )
+
+
+def _folded(tier: Tier, folding: Folding) -> Effort:
+    """Folded steps are cheap, so the grid is coarse and many of its peaks are climbed."""
+    cubic, soft = folding == Folding.Oh, tier.radius < 9 and tier.bonds < 25
     # Many bonds make f rough even where each is wide.
-    level = max(tier.radius, 2) if tier.bonds else tier.radius
-    spacing, degree = _SPACING[level], _DEGREE[level]
-    channels = _CHANNELS[tier.spread] + (tier.radius >= 2 and not tier.bonds)
+    scale = min(max(tier.radius, 25.3 if tier.bonds > 25 else 16.9), _FINEST_RADIUS) / 16.9
+    spacing = 0.21 if soft else 0.165 / scale**0.45
+    degree = 10 if soft else 2 * round(6 * scale**0.6) + 2 * cubic
+    count = round((7 if cubic else 14) * scale**1.8 * (0.8 if soft else 1))
+    counts = _dwindling(count, 0.42 if scale == 1 else 0.55)
+    if not (cubic and soft):
+        counts.append(1)
+    # The last steps take the best match where it differs from the sum, and then the exact Hessian.
+    matched = (1 if cubic else 3) if tier.crowded else 0 if scale < 1.2 else 1 if cubic else 3
+    if tier.radius < 7:
+        counts, matched = [*counts, 1], len(counts) + 1
+    sharpness = 1.5 / spacing**2
+    rounds = [
+        Round(count, min(sharpness * 2**step, 1e4), folded=True)
+        for step, count in enumerate(counts)
+    ]
+    for step in range(len(rounds) - matched, len(rounds)):
+        rounds[step] = rounds[step]._replace(exact=tier.radius > 19, folded=False)
+    if tier.radius > _FINEST_RADIUS:
+        rounds += _sharper_rounds(rounds[-1], 4)
+    return Effort(
+        spacing,
+        degree,
+        _channels(tier),
+        (20.0, 60.0) if soft else (100.0, 500.0),
+        tuple(rounds),
+        refine_above=-1 if tier.radius > 41 else 0.9 if soft else 0.75,
+        max_step=0.2 if soft else 0.1,
+        refine_tolerance=1e-3 if soft else 1e-4,
+        folding=folding,
+    )
+
+
+def _by_operators(symmetry: Symmetry, tier: Tier, always_exact: bool, thorough: bool) -> Effort:
+    operators, many_bonds = len(symmetry.matrices), tier.bonds > 25
+    # Narrower peaks take a finer grid and a higher degree. Many bonds make f rough too.
+    radius = max(tier.radius, 33.1) if many_bonds else tier.radius
+
+    def by_radius(*values: float) -> float:
+        return float(np.interp(math.log(radius), np.log([18.7, 33.1, _FINEST_RADIUS]), values))
+
+    soft = radius < 9
+    spacing, degree = by_radius(0.165, 0.1, 0.075), 2 * round(by_radius(6, 10, 13))
+    channels = _channels(tier) + (tier.radius > 26 and not many_bonds)
     if symmetry.kind == "polyhedral":
         degree += 2 if operators < 48 else 6  # few degrees have an invariant
-        spacing *= 0.82 if level < 2 else 1  # their grids are small, so a finer one is cheap
+        spacing *= by_radius(0.82, 1, 1)  # their grids are small, so a finer one is cheap
     if thorough:
         spacing, degree, channels = 0.62 * spacing, degree + 6, channels + 2
     if symmetry.kind == "axis":
@@ -83,38 +159,51 @@ def effort_for(symmetry: Symmetry, tier: Tier, always_exact: bool, thorough: boo
         volume = 8 * math.pi**2 / len(symmetry.normalizer)
         spacing = max(spacing, (volume / (_LARGEST_GRID * (1 + thorough))) ** (1 / 3))
     # With so few operators, f itself costs no more than its harmonics.
-    direct = symmetry.kind == "axis" and operators <= 3 and tier.bonds < 2
+    direct = symmetry.kind == "axis" and operators <= 3 and tier.bonds < 81
     resolved = (1.0 if symmetry.kind == "axis" else 2.5) / spacing**2
     if direct or not symmetry.is_group:
         degree, channels, sharpness = 0, 0, (0.0, resolved)
     else:
-        sharpness = ((30.0 if tier.bonds else 20.0), 60.0) if tier.radius == 0 else (100.0, 500.0)
+        sharpness = ((30.0 if many_bonds else 20.0), 60.0) if tier.radius < 9 else (100.0, 500.0)
 
     few_operators = operators < 8 or symmetry.kind == "axis"
-    counts = _candidates(symmetry, level, thorough)
+    count = round(_peaks(symmetry) * (2 if soft else by_radius(1, 2, 2)))
+    counts = [6 * count, *_dwindling(6 * count, 0.6)] if thorough else _dwindling(count, 0.42)
+    # Large groups have steep, round peaks, which take a step fewer.
+    if operators < 40 or counts[0] >= 10:
+        counts.append(1)
     rounds = [
-        (count, resolved * 3**step, always_exact or ((few_operators or thorough) and step >= 2))
+        Round(count, resolved * 3**step, always_exact or ((few_operators or thorough) and step > 1))
         for step, count in enumerate(counts)
     ]
-    if tier.radius == len(_SPACING) - 1:
-        rounds += [(1, rounds[-1][1] * 8**step, True) for step in range(1, 5)]
-    always_refine = thorough or few_operators or tier.crowded or level != 1
-    refine_above, max_step = -1 if always_refine else 0.75, 0.2 if level == 0 else 0.1
+    if tier.radius > _FINEST_RADIUS:
+        rounds += _sharper_rounds(rounds[-1], 4)
+    always_refine = thorough or few_operators or tier.crowded or soft or radius > 19
+    refine_above, max_step = -1 if always_refine else 0.75, 0.2 if soft else 0.1
     return Effort(spacing, degree, channels, sharpness, tuple(rounds), refine_above, max_step)
 
 
-def _candidates(symmetry: Symmetry, level: int, thorough: bool) -> list[int]:
-    """How many take each step. The fewer the operators, the more peaks compete."""
+def _channels(tier: Tier) -> int:
+    return 1 if tier.spread < 2 else 2 if tier.spread < 4 else 3 if tier.spread < 7 else 5
+
+
+def _peaks(symmetry: Symmetry) -> int:
+    """How many of the grid's peaks are climbed. The fewer the operators, the more compete."""
     operators = len(symmetry.matrices)
     if symmetry.kind == "polyhedral":
-        count = 6 if operators > 48 else 5 if operators >= 40 else 10 if operators >= 20 else 14
-    elif symmetry.kind == "axis":
-        count = 16 if operators < 8 else 10
-    else:
-        count = 32 if operators < 4 else 20 if operators < 8 else 10 if symmetry.fold == 6 else 14
-    count *= (2 if level != 1 else 1) * (6 if thorough else 1)
-    counts = [count] * (2 if thorough else 1)
+        return 6 if operators > 48 else 5 if operators >= 40 else 10 if operators >= 20 else 14
+    if symmetry.kind == "axis":
+        return 16 if operators < 8 else 10
+    return 32 if operators < 4 else 20 if operators < 8 else 10 if symmetry.fold == 6 else 14
+
+
+def _dwindling(count: int, share: float) -> list[int]:
+    """How many take each step, if this share survives it."""
+    counts = [count]
     while counts[-1] > 1:
-        counts.append(max(round(counts[-1] * (0.6 if thorough else 0.42)), 1))
-    # Large groups have steep, round peaks, which take a step fewer.
-    return counts if operators >= 40 and count < 10 else [*counts, 1]
+        counts.append(max(round(counts[-1] * share), 1))
+    return counts
+
+
+def _sharper_rounds(last: Round, count: int) -> list[Round]:
+    return [Round(1, last.max_sharpness * 8**step, exact=True) for step in range(1, count + 1)]

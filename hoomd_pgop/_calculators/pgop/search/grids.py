@@ -75,17 +75,17 @@ def _zone(normalizer: Floats, spacing: float) -> Floats:
     return nodes[nodes[:, 0] >= np.abs(nodes @ normalizer.T).max(axis=1) - 1e-9]
 
 
-def adjacent_orientations(symmetry: Symmetry, orientations: Floats, count: int) -> Ints:
-    """For each orientation the `count` nearest others, across the edges of the grid too."""
+def adjacent_orientations(symmetry: Symmetry, orientations: Floats, spacing: float) -> Ints:
+    """For each orientation the nearest others, across the edges of the grid too."""
     places: Floats
     images: Floats
     if symmetry.kind == "axis":
-        places = np.pad(to_matrices(orientations) @ symmetry.axis, ((0, 0), (0, 1)))
-        images = places[:, None]
-    else:
-        places = orientations
-        images = multiply(orientations[:, None], symmetry.normalizer)
-    if symmetry.kind != "axis" or symmetry.reversible:
-        images = np.concatenate([images, -images], axis=1)
-    owners = np.repeat(np.arange(len(places)), images.shape[1])
-    return _core.adjacent_nodes(places, images.reshape(-1, 4), owners, count)
+        places = np.pad(to_matrices(orientations) @ symmetry.axis, ((0, 0), (1, 0)))
+        images = np.concatenate([places, -places]) if symmetry.reversible else places
+        return _core.adjacent_nodes(places, images, np.arange(len(images)) % len(places))
+    # Of an orientation's copies, only those in or beside the zone around the identity matter.
+    turns = np.concatenate([symmetry.normalizer, -symmetry.normalizer])
+    nearness = orientations @ inverse(turns).T
+    places = multiply(orientations, turns[nearness.argmax(axis=1)])
+    owners, copies = np.nonzero(nearness > places[:, :1] - 1.5 * spacing)
+    return _core.adjacent_nodes(places, multiply(orientations[owners], turns[copies]), owners)

@@ -5,14 +5,17 @@ that of cos(m phi) at 2 m, that of sin(m phi) at 2 m + 1. Place 1 is always zero
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...._base.arrays import Floats, Ints
-from ...._base.rotations import X, about, euler_angles, from_matrices, to_matrices
+from ...._base.rotations import X, about, euler_angles, from_matrices, same_matrices, to_matrices
 from ...._symmetry.normalizer import Symmetry
 from .grids import NODES_PER_BLOCK, Grid
+
+Phases = NDArray[np.complex128]  # exp(i m angle), with m along the last axis
 
 
 @dataclass(frozen=True)
@@ -62,29 +65,43 @@ def _quarter_turn(degree: int) -> Floats:
     return np.linalg.lstsq(both[:count], both[count:], rcond=1e-9)[0].T
 
 
-def _turn_about_z(functions: Floats, angles: Floats) -> Floats:
-    phases = np.exp(1j * angles[:, None, None] * np.arange(functions.shape[-1] // 2))
-    return (np.ascontiguousarray(functions).view(np.complex128) * phases).view(np.float64)
+def _phases(angles: Floats, degree: int) -> Phases:
+    return np.exp(1j * angles[..., None, None] * np.arange(degree + 1))
 
 
-def _turn(functions: Floats, orientations: Floats) -> Floats:
+def _turn_about_z(functions: Floats, phases: Phases) -> Floats:
+    paired = np.ascontiguousarray(functions).view(np.complex128)
+    return (paired * phases[..., : paired.shape[-1]]).view(np.float64)
+
+
+def _euler_phases(orientations: Floats, degree: int) -> Phases:
+    return _phases(np.array(euler_angles(orientations)), degree)
+
+
+def _turn(functions: Floats, euler_phases: Phases) -> Floats:
     """(orientations, functions, coefficients) of r -> function(Q^T r)."""
-    quarter = _quarter_turn(functions.shape[-1] // 2 - 1)
-    alpha, beta, gamma = euler_angles(orientations)
-    tilted = _turn_about_z(_turn_about_z(functions, gamma) @ quarter, beta) @ quarter.T
-    return _turn_about_z(tilted, alpha)
+    size = functions.shape[-1]
+    quarter, (alpha, beta, gamma) = _quarter_turn(size // 2 - 1), euler_phases
+    for phases, matrix in ((gamma, quarter), (beta, quarter.T)):
+        turned = _turn_about_z(functions, phases)
+        functions = (turned.reshape(-1, size) @ matrix).reshape(turned.shape)
+    return _turn_about_z(functions, alpha)
 
 
 def _projector(matrices: Floats, degree: int) -> Floats:
     basis = np.eye(2 * degree + 2)
     basis[1, 1] = 0
     parities = np.sign(np.linalg.det(matrices)) ** degree
-    total = np.tensordot(parities, _turn(basis, from_matrices(matrices)), axes=1)
-    return (basis + total) / (len(matrices) + 1)
+    turned = _turn(basis, _euler_phases(from_matrices(matrices), degree))
+    return (basis + np.tensordot(parities, turned, axes=1)) / (len(matrices) + 1)
 
 
-def _invariants(projector: Floats, by_order: bool) -> list[tuple[int, Floats]]:
+@lru_cache(maxsize=512)
+def _invariants(symmetry: Symmetry, degree: int, by_order: bool) -> list[tuple[int, Floats]]:
     """(m, functions): one invariant with m = 0, or one that varies as m turns and its partner."""
+    if degree % 2 and same_matrices(symmetry.matrices, -np.eye(3)).any():
+        return []
+    projector = _projector(symmetry.matrices, degree)
     size = len(projector)
     found = []
     for first, last in [(i, i + 2) for i in range(0, size, 2)] if by_order else [(0, size)]:
@@ -92,7 +109,7 @@ def _invariants(projector: Floats, by_order: bool) -> list[tuple[int, Floats]]:
         functions = np.zeros((int((values > 0.5).sum()), size))
         functions[:, first:last] = vectors.T[values > 0.5]
         if first > 0 and len(functions) == 1:
-            partner = _turn_about_z(functions, np.array([np.pi / first]))[0]
+            partner = _turn_about_z(functions, _phases(np.array(np.pi / first), degree))
             found.append((first // 2, np.concatenate([functions, partner])))
         else:
             found += [(0, function[None]) for function in functions]
@@ -102,15 +119,15 @@ def _invariants(projector: Floats, by_order: bool) -> list[tuple[int, Floats]]:
 def screen_tables(symmetry: Symmetry, grid: Grid, degree: int) -> ScreenTables:
     """For a set of operators that is a group."""
     blocks = len(grid.nodes) // NODES_PER_BLOCK
-    feature_of_order = {0: 0}
+    phases, feature_of_order = _euler_phases(grid.nodes, degree), {0: 0}
     invariants = []
     columns: list[Floats] = [np.empty((blocks, 0))]
     for n in range(1, degree + 1):
-        for m, functions in _invariants(_projector(symmetry.matrices, n), len(grid.turns) > 1):
+        for m, functions in _invariants(symmetry, n, len(grid.turns) > 1):
             invariants.append((n, feature_of_order.setdefault(m, 3 * len(feature_of_order) - 2)))
             slots = 4 * (n // 2 + 1)
             rows = np.zeros((len(grid.nodes), len(functions), slots), dtype=np.float32)
-            rows[..., : 2 * n + 2] = _turn(functions, grid.nodes)
+            rows[..., : 2 * n + 2] = _turn(functions, phases)
             columns.append(rows.reshape(blocks, -1, 4, slots).swapaxes(2, 3).reshape(blocks, -1))
     weights = [np.ones_like(grid.turns)]
     for m in list(feature_of_order)[1:]:

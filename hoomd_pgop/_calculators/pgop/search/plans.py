@@ -11,9 +11,11 @@ from ...._base.arrays import Floats, Ints
 from ...._base.rotations import IDENTITY, about, multiply, proper_parts, same_matrices, to_matrices
 from ...._symmetry.normalizer import Symmetry, symmetry_of
 from ...._symmetry.operators import Operators
-from .effort import Effort, Tier, effort_for
+from .effort import Effort, effort_for
 from .grids import Grid, adjacent_orientations, make_grid
 from .harmonics import ScreenTables, screen_tables
+from .poses import bond_poses, pair_poses
+from .tiers import Tier
 
 _NO_TABLES = ScreenTables(np.empty((0, 2), np.int32), np.empty(0), np.ones((1, 1)), np.empty(0))
 _NO_SEARCH = Effort(0, 0, 0, (0, 0), (), refine_above=2, max_step=0, refine_steps=0)
@@ -59,16 +61,16 @@ def _quick_records(matrices: Floats, matches_are_mutual: bool) -> Floats:
 
 
 @lru_cache(maxsize=32)
-def _grid(symmetry: Symmetry, spacing: float, adjacent: int) -> tuple[Grid, Floats, Ints]:
+def _grid(symmetry: Symmetry, spacing: float) -> tuple[Grid, Floats, Ints]:
     grid = make_grid(symmetry, spacing)
     orientations = grid.orientations()
-    nearest = adjacent_orientations(symmetry, orientations, adjacent)
+    nearest = adjacent_orientations(symmetry, orientations, spacing)
     return grid, multiply(_TILT, orientations), nearest
 
 
 @lru_cache(maxsize=32)
-def _tables(symmetry: Symmetry, spacing: float, adjacent: int, degree: int) -> ScreenTables:
-    return screen_tables(symmetry, _grid(symmetry, spacing, adjacent)[0], degree)
+def _tables(symmetry: Symmetry, spacing: float, degree: int) -> ScreenTables:
+    return screen_tables(symmetry, _grid(symmetry, spacing)[0], degree)
 
 
 @lru_cache(maxsize=4096)
@@ -84,7 +86,7 @@ def plan_for(operators: Operators, tier_code: int, mode: Mode) -> _core.Plan:
     mutual = not tier.crowded and not mode.weighted
     # Dot products lose (r / sigma)^2 times the rounding error.
     subtract = (
-        tier.radius > 1 or mode.fisher or mode.per_bond_widths or operators.translations.any()
+        tier.radius > 19 or mode.fisher or mode.per_bond_widths or operators.translations.any()
     )
     return assemble(operators, effort, mode.orientation, mutual, bool(subtract))
 
@@ -98,12 +100,16 @@ def assemble(
     subtract_vectors: bool,
 ) -> _core.Plan:
     symmetry, tables = symmetry_of(operators), _NO_TABLES
-    if effort.rounds:
-        _, orientations, adjacent = _grid(symmetry, effort.spacing, effort.adjacent)
-        if effort.channels:
-            tables = _tables(symmetry, effort.spacing, effort.adjacent, effort.degree)
+    adjacent, on_bonds = np.empty(0, np.int32), np.empty((0, 4))
+    if not effort.rounds:
+        orientations = np.array([orientation or IDENTITY])
+    elif effort.anchor_pairs:
+        on_bonds = bond_poses(symmetry)
+        orientations = np.concatenate([on_bonds, pair_poses(symmetry, effort.spacing)])
     else:
-        orientations, adjacent = np.array([orientation or IDENTITY]), np.empty(0, np.int32)
+        _, orientations, adjacent = _grid(symmetry, effort.spacing)
+        if effort.channels:
+            tables = _tables(symmetry, effort.spacing, effort.degree)
     return _core.Plan(
         operators=_records(symmetry.matrices, operators.translations[operators._counted()]),
         quick_operators=_quick_records(symmetry.matrices, matches_are_mutual),
@@ -122,9 +128,13 @@ def assemble(
         min_screen_sharpness=effort.screen_sharpness[0],
         max_screen_sharpness=effort.screen_sharpness[1],
         tilt=to_matrices(_TILT).T,
+        bond_poses=len(on_bonds),
+        anchor_pairs=effort.anchor_pairs,
+        folding=effort.folding,
         max_step=effort.max_step,
         max_relaxation=effort.max_relaxation,
         refine_above=effort.refine_above,
+        refine_tolerance=effort.refine_tolerance,
         refine_steps=effort.refine_steps,
         subtract_vectors=int(subtract_vectors),
     )
