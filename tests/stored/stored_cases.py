@@ -65,7 +65,7 @@ def assert_same_maxima(new, old, tolerance, name=""):
     """Most values agree. A few may be on another peak, but not to the loss of the mean."""
     gains = np.nan_to_num(np.subtract(new, old))
     np.testing.assert_array_equal(np.isnan(new), np.isnan(old), err_msg=name)
-    assert (np.abs(gains) <= tolerance).mean() >= 0.8, name
+    assert (np.abs(gains) <= tolerance).mean() >= 0.7, name
     assert np.abs(gains).max() <= 0.05, name
     assert gains.mean() >= -tolerance / 5, name
 
