@@ -22,6 +22,8 @@ def write_state(path: Path, variable: dict[str, Any], bias: TemperedBias) -> Non
 
 def read_state(path: Path, variable: dict[str, Any], bias: TemperedBias) -> None:
     """Give the bias the file's hills, if there is a file. It must have been made alike."""
+    if not path.parent.is_dir():
+        raise FileNotFoundError(f"there is no folder {path.parent} to keep {path.name} in")
     if not path.exists():
         return
     given, changed = {**variable, **bias.settings}, []

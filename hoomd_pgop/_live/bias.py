@@ -1,5 +1,6 @@
 """What every bias on a smooth PGOP shares: from HOOMD's positions to its forces."""
 
+import weakref
 from abc import abstractmethod
 from operator import attrgetter
 from typing import Any
@@ -8,10 +9,10 @@ import hoomd
 import numpy as np
 from hoomd.logging import log
 
-from .._base.arrays import Ints
 from .._base.threads import thread_count
 from .._calculators.smooth.calculator import SmoothPGOP
 from .._ranks.collectives import Ranks
+from .._ranks.sweep import Mask
 from .._system import System, cell_from_box
 from . import hoomd_with_md
 from .partition import of_simulation
@@ -59,12 +60,13 @@ class Bias(hoomd.md.force.Custom):
         if timestep == _NO_STEP:
             return
         run = self._run
+        members = run.members_of(self._centers), run.members_of(self._candidates)
+        count = run.data.getNGlobal() if members[0] is None else int(members[0].sum())
+        if count == 0:
+            raise ValueError(f"centers={self._centers} selects no particle to bias")
         with _Open(hoomd._hoomd.LocalParticleDataHost(run.data)) as arrays:
             positions, tags = np.asarray(arrays.getPosition(_OWN)), np.asarray(arrays.getTags(_OWN))
-            centers, count = run.rows_of(self._centers, tags)
-            candidates, _ = run.rows_of(self._candidates, tags)
-            if count == 0:
-                raise ValueError(f"centers={self._centers} selects no particle to bias")
+            centers, candidates = (m if m is None else np.flatnonzero(m[tags]) for m in members)
             total, gradient, virial = self._smooth._method.sums_over_ranks(
                 run.ranks, run.box(), positions, centers, candidates, run.threads, tags
             )
@@ -100,11 +102,14 @@ class Bias(hoomd.md.force.Custom):
                 "Analyzer(trigger, SmoothPGOP(...))."
             )
         self._run = _Run(self._simulation, self._smooth.threads)
-        super()._attach_hook()
+        # HOOMD's own hook hands C++ a strong reference, a cycle that Python cannot collect.
+        bias = weakref.proxy(self)
+        self._cpp_obj = hoomd.md._md.CustomForceCompute(
+            self._simulation.state._cpp_sys_def, lambda timestep: bias.set_forces(timestep), False
+        )
 
     def _detach_hook(self) -> None:
         vars(self).pop("_run", None)
-        self._state = None
 
 
 class _Run:
@@ -131,14 +136,14 @@ class _Run:
             self._box = numbers, empty
         return self._box[1]
 
-    def rows_of(self, particle_filter: Any, tags: Ints) -> tuple[Ints | None, int]:
-        """This rank's members of the filter's group (None for all), and their number on all."""
+    def members_of(self, particle_filter: Any) -> Mask | None:
+        """By tag, from HOOMD's group of this filter; None for all. No buffer may be open."""
         if isinstance(particle_filter, hoomd.filter.All):
-            return None, self.data.getNGlobal()
-        members = self._state._get_group(particle_filter).member_tags
-        chosen = np.zeros(self.data.getMaximumTag() + 1, bool)
-        chosen[members] = True
-        return np.flatnonzero(chosen[tags]), len(members)
+            return None
+        tags = self._state._get_group(particle_filter).member_tags
+        members = np.zeros(self.data.getMaximumTag() + 1, bool)
+        members[tags] = True
+        return members
 
     def note_once(self, message: str) -> None:
         """Through HOOMD's notices, which no warning filter can turn into the end of a run."""
