@@ -70,13 +70,11 @@ def reduced_cell(cell: Floats, periodic: tuple[bool, ...]) -> Floats:
     """The same lattice with short, nearly perpendicular vectors, each in its own row still."""
     is_open = ~np.array(periodic)
     vectors = cell[~is_open]
-    steps, shortened = np.eye(len(vectors)), True
+    steps, shortened = np.eye(len(vectors)), len(vectors) > 1
     while shortened:
         shortened = False
         # Three vectors that nearly lie in a plane may only be shortened by both others at once.
         for row, *others in (*permutations(range(len(steps)), 2), *permutations(range(len(steps)))):
-            if not others:
-                continue
             now = steps @ vectors
             multiples = np.rint(np.linalg.lstsq(now[others].T, now[row], rcond=None)[0])
             trial = steps[row] - multiples @ steps[others]

@@ -80,6 +80,12 @@ def test_ovito_data_gives_what_read_gives(name, value):
     assert names_in(as_system(data)) == names_in(read(INPUTS / name)[0])
 
 
+@pytest.mark.parametrize("periodic", [(False, False, False), (False, True, False)])
+def test_a_large_tilt_with_no_lattice_to_reduce(periodic):
+    box = {"Lx": 4, "Ly": 4, "Lz": 4, "xy": -3, "periodic": periodic}
+    assert as_system((box, [[0, 0, 0], [1, 0, 0], [0, 1, 1]])).periodic == periodic
+
+
 def test_bare_positions_have_no_periodic_axis():
     assert as_system(((0, 0, 0), (1, 0, 0), (0, 1, 1))).periodic == (False,) * 3
     for system in (POINTS, POINTS.tolist(), (None, POINTS)):
