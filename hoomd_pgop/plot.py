@@ -1,19 +1,23 @@
-"""Pictures of PGOP results. Each function draws on Matplotlib axes and returns them."""
+"""Pictures of results, drawn with Matplotlib."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 if TYPE_CHECKING:
+    from os import PathLike
+
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
     from ._events import Event
 
-__all__ = ["distributions", "order_map", "time_series"]
+__all__ = ["distributions", "nucleus_growth", "order_map", "time_series"]
 
 _VALUE_LIMITS = (0.0, 1.02)  # Leaves room to see the points of a perfect crystal.
 
@@ -92,6 +96,25 @@ def distributions(
     ax.set(xlabel="PGOP", ylabel="probability density", xlim=_VALUE_LIMITS)
     ax.legend()
     return ax
+
+
+def nucleus_growth(folder: str | PathLike[str], nucleus: int = 0) -> Figure:
+    """Draw a nucleus at five sizes, coloured by structure, above its growth curve.
+
+    Args:
+        folder: Where ``hoomd-pgop analyze`` wrote ``nucleus.csv`` and ``nucleus.gsd``.
+        nucleus: Its number in those files, if there are several.
+
+    Returns:
+        A figure that pyplot does not know. Save it with ``savefig``.
+
+    Raises:
+        OSError: One of the files is missing, as after a run without a nucleus.
+        ValueError: They hold no nucleus of that number.
+    """
+    from ._nucleus.picture import draw_growth
+
+    return draw_growth(Path(folder), nucleus)
 
 
 def _named_columns(

@@ -71,8 +71,8 @@ def write(path, content):
     return path
 
 
-def table(folder):
-    with (folder / "frames.csv").open(encoding="utf-8-sig", newline="") as file:
+def table(folder, name="frames.csv"):
+    with (folder / name).open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.DictReader(file))
     return {name: [float(row[name]) for row in rows] for name in rows[0]}
 

@@ -1,4 +1,4 @@
-"""``hoomd-pgop analyze``: stream a file's frames through the calculator, on one rank or several."""
+"""``hoomd-pgop analyze``: stream frames through the calculators, on one rank or several."""
 
 from __future__ import annotations
 
@@ -7,18 +7,27 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from typing import Any
 
+from .._base.arrays import Floats
+from .._base.words import counted
 from .._calculators.calculator import method_of
 from .._files import Frame
 from .._files.series import Series
 from .._files.source import Chunks, naming
+from .._nucleus.classified import Classified
 from .._ranks.collectives import Ranks
 from .._ranks.communicator import Comm, launched_world
-from .console import Console, counted
+from .._report.page import Page
+from .._report.run import Run
+from .captured import captured_events, marks_of
+from .console import Console, one_line
+from .crystals import classifier_settings, make_classifier
 from .evaluation import FrameResult, evaluate, make_calculator
 from .inputs import input_settings, open_source
-from .report import describe_outcome, describe_settings
-from .results import Results, check_folder, default_folder
+from .nuclei import find_nuclei, measure_nuclei
+from .results import REPORT, Results, check_folder, default_folder
+from .spool import Spool
 from .stopping import StopRequests
+from .summary import aligned, describe_outcome, describe_settings
 
 Outcome = FrameResult | BaseException
 
@@ -64,8 +73,12 @@ class _Analysis:
             self._first, self._first_chunks = self._load(self._frames[0], keep=True)
         self._types = self._checked_types()
         self._pgop = make_calculator(args, self._first.dimensions)
+        self._classifier = make_classifier(args)
         if self._ranks.rank == 0:
-            check_folder(self._folder, [*source.paths, source.topology], args.overwrite)
+            inputs = [*source.paths, source.topology, *args.cells.values(), args.events]
+            check_folder(self._folder, inputs, args.overwrite)
+            self._event_file, self._captured = captured_events(args, source, length, console)
+        self._spool: Spool | None = None
         self._results: Results | None = None
         self._last: FrameResult | None = None
         for warning in source.warnings:
@@ -84,7 +97,7 @@ class _Analysis:
                 outcomes = self._gathered([self._outcome(index, stop) for index in mine])
                 failure = self._on_first_rank(self._write, outcomes)
                 bar.update(len(indices))
-        failure = self._on_first_rank(self._finish, failure) or failure
+        failure = self._on_first_rank(self._finish, failure, stop) or failure
         if failure:
             raise failure
 
@@ -146,7 +159,7 @@ class _Analysis:
         try:
             with stop.honored(), self._naming(index):
                 frame, chunks = self._load(index)
-                return evaluate(self._pgop, frame, chunks, index, self._args)
+                return evaluate(self._pgop, self._classifier, frame, chunks, index, self._args)
         except (Exception, KeyboardInterrupt) as error:
             return error
 
@@ -156,8 +169,11 @@ class _Analysis:
                 raise outcome
             if self._results is None:
                 self._results = self._start_results(outcome)
+                self._spool = Spool(self._folder, self._frames) if self._classifier else None
             else:
                 self._results.append(outcome)
+            if self._spool:
+                self._spool.append(outcome)
             self._last = outcome
             self._console.progress_note = (
                 f"{self._results.frames_written:,} of {counted(len(self._frames), 'frame')} "
@@ -170,7 +186,14 @@ class _Analysis:
 
     def _start_results(self, first: FrameResult) -> Results:
         args, frames = self._args, self._frames
-        self._console.say(describe_settings(args, self._pgop, self._first, frames, self._source))
+        self._described = describe_settings(
+            args, self._pgop, self._classifier, self._first, frames, self._source
+        )
+        if self._event_file:
+            self._described["captured"] = (
+                f"{counted(len(self._captured), 'event')} in {self._event_file}"
+            )
+        self._console.say(aligned(self._described))
         settings = {
             **input_settings(args, self._source),
             "frames": {"start": frames.start, "stop": frames.stop, "step": frames.step},
@@ -181,6 +204,8 @@ class _Analysis:
             "nth": args.nth,
             # No value depends on the number of threads.
             "pgop": {key: value for key, value in self._pgop.settings.items() if key != "threads"},
+            **classifier_settings(args, self._classifier),
+            "event_file": self._event_file and str(self._event_file.absolute()),
         }
         return Results(
             self._folder,
@@ -191,12 +216,55 @@ class _Analysis:
             gsd_schema=None if args.no_gsd else self._source.schema_version,
         )
 
-    def _finish(self, failure: BaseException | None) -> None:
-        if self._results is None or self._last is None:
+    def _finish(self, failure: BaseException | None, stop: StopRequests) -> None:
+        results, console = self._results, self._console
+        if results is None or self._last is None:
             return
+        results.close_frames()
+        timeline = results.overview.timeline()
+        marks = marks_of(self._captured, timeline) or results.overview.marks()
+        structures = self._classifier.structures if self._classifier else None
+        run = Run(timeline, self._first.dimensions, self._pgop.groups, structures, marks)
+        try:
+            # The frames before a bad one may hold the nucleus, but a request to stop is urgent.
+            if self._spool and not isinstance(failure, KeyboardInterrupt):
+                self._follow_nuclei(run, results, self._spool, stop)
+        except (Exception, KeyboardInterrupt) as error:
+            failure = failure or error
+        if self._spool:
+            self._spool.close()
+
         stopped = "interrupted" if isinstance(failure, KeyboardInterrupt) else "failed"
-        self._results.finish(stopped if failure else "complete", self._console.warnings)
-        if not failure:
-            events = self._results.overview.events
-            self._console.say(describe_outcome(self._pgop.groups, self._last, events))
-            self._console.say(self._console.progress_note)
+        results.finish(stopped if failure else "complete", run, console.warnings)
+        if not self._args.no_report:
+            cause = f": {one_line(failure)}" if stopped == "failed" and failure else ""
+            notes = [f"The analysis stopped early ({stopped}{cause}); {console.progress_note}."]
+            title, warnings = self._source.name, notes * bool(failure) + console.warnings
+            sample = results.overview.sample()
+            results.write_report(
+                Page(title, run, *sample, self._described, results.settings, warnings)
+            )
+        if failure:
+            raise failure
+        console.say(describe_outcome(run, self._last, results.overview.events))
+        console.say(console.progress_note)
+        if not self._args.no_report:
+            console.say(f"Open {self._folder / REPORT} in a browser.")
+
+    def _follow_nuclei(self, run: Run, results: Results, spool: Spool, stop: StopRequests) -> None:
+        def recall(index: int) -> tuple[Classified, Floats]:
+            with stop.honored(), self._naming(index):
+                bar.update()
+                return spool.recall(index, self._source.load(index).frame)
+
+        with self._console.progress_bar(None, "looking for a nucleus") as bar:
+            found = find_nuclei(run, lambda index: recall(index)[0], self._args.nucleus_size)
+        if not found:
+            run.nuclei = []
+            return
+        total = sum(len(lineage.links) for _, lineage in found)
+        with (
+            self._console.progress_bar(total, "measuring it") as bar,
+            results.nucleus_files() as files,
+        ):
+            run.nuclei = list(measure_nuclei(run, found, recall, files))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,17 +11,19 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from .. import __version__
+from .._files.source import Chunks
+from .._nucleus.classified import for_everyone
 from .evaluation import FrameResult
 
-_PREFIX = "log/particles/pgop/"
+PREFIX = "log/particles/pgop/"
 _SETTINGS = "hoomd_pgop/settings"
 
 
-class AnnotatedGsd:
-    def __init__(
-        self, path: Path, schema: tuple[int, int], groups: Sequence[str], settings: dict[str, Any]
-    ) -> None:
-        self._groups, self._settings = groups, settings
+class GsdFile:
+    """Its first frame holds the settings, so that it can travel alone."""
+
+    def __init__(self, path: Path, schema: tuple[int, int], settings: dict[str, Any]) -> None:
+        self._settings = settings
         self._file = gsd.fl.open(
             str(path),
             "x",
@@ -31,34 +32,42 @@ class AnnotatedGsd:
             schema_version=schema,
         )
 
-    def append(self, result: FrameResult) -> None:
-        chunks = {
-            name: data
-            for name, data in result.chunks.items()
-            # An earlier analysis would mix its groups with this one's labels.
-            if not name.startswith(_PREFIX) and name != _SETTINGS
-        }
+    def write(self, chunks: Chunks) -> None:
         if not self._file.nframes:
-            chunks[_SETTINGS] = np.frombuffer(json.dumps(self._settings).encode(), np.uint8)
-
-        def add(name: str, rows: NDArray[Any], others: float, dtype: DTypeLike) -> None:
-            everyone = np.full((len(result.centers), *rows.shape[1:]), others, dtype)
-            everyone[result.centers] = rows
-            chunks[_PREFIX + name] = everyone
-
-        for column, group in enumerate(self._groups):
-            add(group, result.particle_order[:, column], np.nan, np.float64)
-            add(f"{group}_orientation", result.orientations[:, column], np.nan, np.float32)
-        add("label", result.labels, -1, np.int32)
-        add("cluster", result.cluster_ids, -1, np.int32)
-        add("num_neighbors", result.num_neighbors, 0, np.int32)
-
+            stored = np.frombuffer(json.dumps(self._settings).encode(), np.uint8)
+            chunks = chunks | {_SETTINGS: stored}
         for name, data in chunks.items():
             self._file.write_chunk(
                 name, data if isinstance(data, str) else np.ascontiguousarray(data)
             )
         self._file.end_frame()
-        self._file.flush()
 
     def close(self) -> None:
         self._file.close()
+
+
+class AnnotatedGsd(GsdFile):
+    def append(self, result: FrameResult) -> None:
+        chunks = {
+            name: data
+            for name, data in result.chunks.items()
+            # An earlier analysis would mix its groups with this one's labels.
+            if not name.startswith(PREFIX) and name != _SETTINGS
+        }
+
+        def add(name: str, rows: NDArray[Any], others: float, dtype: DTypeLike) -> None:
+            chunks[PREFIX + name] = for_everyone(rows.astype(dtype), result.centers, others)
+
+        for column, group in enumerate(self._settings["pgop"]["groups"]):
+            add(group, result.particle_order[:, column], np.nan, np.float64)
+            add(f"{group}_orientation", result.orientations[:, column], np.nan, np.float32)
+        add("label", result.labels, -1, np.int32)
+        add("cluster", result.cluster_ids, -1, np.int32)
+        add("num_neighbors", result.num_neighbors, 0, np.int32)
+        if crystals := result.crystals:
+            add("structure", crystals.labels, -1, np.int32)
+            add("crystal_order", crystals.particle_order, np.nan, np.float32)
+            add("crystal_orientation", crystals.orientations, np.nan, np.float32)
+            add("crystal_cluster", crystals.cluster_ids, -1, np.int32)
+        self.write(chunks)
+        self._file.flush()

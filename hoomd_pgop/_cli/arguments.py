@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -30,15 +31,17 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     commands = parser.add_subparsers(dest="command", required=True)
     analyze = commands.add_parser(
         "analyze",
-        help="compute PGOP for a saved trajectory",
+        help="name the crystals of a saved trajectory, follow its nucleus and compute PGOP",
         usage="%(prog)s FILE [FILE ...] [options]",
-        description="Compute PGOP for each frame of a file, and write a table, a GSD file with "
-        "the per-particle values, plots and the settings. Under mpirun, ranks share the frames.",
+        description="Name the crystals and compute PGOP in each frame of a file, and follow any "
+        "nucleus that grows. Write tables, GSD files with the per-particle values, plots, the "
+        "settings and report.html. Under mpirun, ranks share the frames.",
     )
     _add_input(analyze.add_argument_group("input"))
-    _add_method(analyze.add_argument_group("method"))
-    _add_neighbors(analyze.add_argument_group("neighbours").add_mutually_exclusive_group())
-    _add_summaries(analyze.add_argument_group("summaries"))
+    _add_crystals(analyze.add_argument_group("crystals"))
+    _add_method(analyze.add_argument_group("PGOP's method"))
+    _add_neighbors(analyze.add_argument_group("PGOP's neighbours").add_mutually_exclusive_group())
+    _add_summaries(analyze.add_argument_group("PGOP's summaries"))
     _add_output(analyze.add_argument_group("output"))
     commands.add_parser("demo", help="watch a Lennard-Jones liquid crystallise", add_help=False)
     args, rest = parser.parse_known_args(argv)
@@ -48,6 +51,16 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         analyze.error(f"unrecognized arguments: {' '.join(rest)}")
     if args.box is not None and len(args.box) not in (2, 3, 6, 9):
         analyze.error(f"--box takes 2, 3, 6 or 9 numbers, not {len(args.box)}")
+    if args.no_crystals:
+        for flag in ("structures", "cell", "nucleus_size"):
+            if getattr(args, flag):
+                analyze.error(f"--{flag.replace('_', '-')} is not allowed with --no-crystals")
+    args.cells = dict(args.cell)
+    if len(args.cells) < len(args.cell):
+        analyze.error("--cell names two cells alike; tell them apart with NAME=FILE")
+    if args.structures is not None:
+        names = [name for word in args.structures for name in word.split(",") if name]
+        args.structures = [name for name in names if name != "none" and name not in args.cells]
     if args.sigma is not None:
         try:
             args.sigma = _widths(args.sigma)
@@ -88,6 +101,34 @@ def _add_input(group: Any) -> None:
     add("--periodic", nargs="+", metavar="AXES", help="the periodic axes, such as xy, or none")
     add("--topology", type=Path, metavar="FILE", help="gives the types, for XTC and DCD above all")
     add("--columns", nargs="+", metavar="NAME", help="of a table or XYZ file, such as x y z radius")
+
+
+def _add_crystals(group: Any) -> None:
+    add = group.add_argument
+    add(
+        "--structures",
+        nargs="+",
+        metavar="NAME",
+        help="some of fcc hcp bcc sc cubic_diamond hex_diamond, in 2D of triangular square "
+        "honeycomb, or none beside --cell (default: all)",
+    )
+    add(
+        "--cell",
+        nargs="+",
+        action="extend",
+        type=_named_cell,
+        default=[],
+        metavar="[NAME=]FILE",
+        help="also look for the crystal with this unit cell",
+    )
+    add(
+        "--nucleus-size",
+        type=_positive,
+        metavar="N",
+        help="the size that a nucleus must reach (default: 150, or more among large embryos)",
+    )
+    add("--events", type=Path, metavar="FILE", help="of a burst file (default: NAME.events.json)")
+    add("--no-crystals", action="store_true", help="compute PGOP alone, and follow no nucleus")
 
 
 def _add_method(group: Any) -> None:
@@ -143,7 +184,8 @@ def _add_output(group: Any) -> None:
     add = group.add_argument
     add("-o", "--output", type=Path, metavar="DIR", help="default: NAME-pgop, for NAME.gsd")
     add("--overwrite", action="store_true", help="replace earlier results in that folder")
-    add("--no-gsd", action="store_true", help="leave out the GSD file")
+    add("--no-gsd", action="store_true", help="leave out the GSD files")
+    add("--no-report", action="store_true", help="leave out report.html")
     add("-q", "--quiet", action="store_true", help="print only warnings and errors")
 
 
@@ -151,6 +193,15 @@ def _positive(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"expected a positive whole number, not {text!r}")
     return int(text)
+
+
+def _named_cell(text: str) -> tuple[str, Path]:
+    name, _, file = text.partition("=")
+    if "=" not in text or os.path.exists(text):
+        return Path(text).stem, Path(text)
+    if not name or not file:
+        raise argparse.ArgumentTypeError(f"expected FILE or NAME=FILE, not {text!r}")
+    return name, Path(file).expanduser()  # Shells leave a ~ after the = alone.
 
 
 def _frame_range(text: str) -> slice:

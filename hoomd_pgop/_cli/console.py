@@ -32,9 +32,9 @@ class Console:
         note = f"; {self.progress_note}" if self.progress_note else ""
         self._print(f"hoomd-pgop: {text.rstrip('.')}{note}", sys.stderr)
 
-    def progress_bar(self, total: int) -> tqdm:
+    def progress_bar(self, total: int | None, task: str | None = None) -> tqdm:
         hidden = self.quiet or self.muted or not sys.stderr.isatty()
-        return tqdm(total=total, unit="frame", disable=hidden, leave=False)
+        return tqdm(total=total, desc=task, unit="frame", disable=hidden, leave=False)
 
     def _print(self, text: str, stream: TextIO) -> None:
         if self.muted:
@@ -53,7 +53,3 @@ def one_line(error: BaseException) -> str:
     if isinstance(error, OSError) and error.filename and error.strerror:
         return f"{error.filename}: {error.strerror}"
     return " ".join(str(error).splitlines()) or type(error).__name__
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" + "s" * (number != 1)

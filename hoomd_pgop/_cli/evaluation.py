@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +12,9 @@ from .._base.arrays import Floats, Ints
 from .._calculators.pgop.calculator import PGOP
 from .._files import Frame
 from .._files.source import Chunks
-
-_DEFAULT_GROUPS = {3: ["Oh", "D3h"], 2: ["C6", "C4"]}
+from .._nucleus.classified import of_types
+from .._nucleus.follow import DEFAULT_GROUPS
+from .crystals import CrystalClassifier, Crystals, classify
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class FrameResult:
     largest_cluster: int
     num_skipped: int
     num_incomplete: int
+    crystals: Crystals | None
     chunks: Chunks  # The frame itself, for the GSD copy.
 
 
@@ -49,7 +50,7 @@ def make_calculator(args: Namespace, dimensions: int) -> PGOP:
     if args.weighted and neighbors != "voronoi":
         raise ValueError("--weighted needs --neighbors voronoi")
     pgop = PGOP(
-        groups or _DEFAULT_GROUPS[dimensions],
+        groups or DEFAULT_GROUPS[dimensions],
         sigma=args.sigma,
         neighbors=neighbors,
         orientation=args.orientation,
@@ -65,13 +66,20 @@ def make_calculator(args: Namespace, dimensions: int) -> PGOP:
     return pgop
 
 
-def evaluate(pgop: PGOP, frame: Frame, chunks: Chunks, index: int, args: Namespace) -> FrameResult:
-    centers = _of_types(frame, args.types)
-    pgop.compute(
-        frame,
-        centers=centers if args.types else None,
-        candidates=_of_types(frame, args.neighbor_types) if args.neighbor_types else None,
-    )
+def evaluate(
+    pgop: PGOP,
+    classifier: CrystalClassifier | None,
+    frame: Frame,
+    chunks: Chunks,
+    index: int,
+    args: Namespace,
+) -> FrameResult:
+    centers = of_types(frame, args.types)
+    selection = {
+        "centers": centers if args.types else None,
+        "candidates": of_types(frame, args.neighbor_types) if args.neighbor_types else None,
+    }
+    pgop.compute(frame, **selection)
     order, typeid = pgop.particle_order, frame.typeid[centers]
     has_value = ~np.isnan(order).any(axis=1)
     rows_of_type = {name: has_value & (typeid == i) for i, name in enumerate(frame.types)}
@@ -93,11 +101,6 @@ def evaluate(pgop: PGOP, frame: Frame, chunks: Chunks, index: int, args: Namespa
         largest_cluster=pgop.largest_cluster,
         num_skipped=pgop.num_skipped,
         num_incomplete=pgop.num_incomplete,
+        crystals=classifier and classify(classifier, frame, **selection),
         chunks=chunks,
     )
-
-
-def _of_types(frame: Frame, names: Sequence[str] | None) -> NDArray[np.bool_]:
-    if names is None:
-        return np.ones(len(frame.points), dtype=bool)
-    return np.isin(frame.typeid, [i for i, name in enumerate(frame.types) if name in names])

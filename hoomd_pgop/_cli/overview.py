@@ -1,8 +1,8 @@
-"""The events and pictures of a whole run, kept in bounded memory."""
+"""The events, curves and pictures of a whole run, from a few numbers of each frame."""
 
 from __future__ import annotations
 
-from collections import deque
+from array import array
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 
 from .. import plot
-from .._base.arrays import Floats
-from .console import counted
+from .._base.arrays import Floats, Ints
+from .._base.words import counted
+from .._nucleus.lineage import smallest_nucleus
+from .._report.run import Mark, Timeline
 from .evaluation import FrameResult
 
 PICTURES = ("time_series.png", "map.png", "distributions.png")
@@ -40,38 +42,64 @@ class Sample:
 
 
 class Overview:
-    def __init__(self, groups: Sequence[str]) -> None:
+    def __init__(self, groups: Sequence[str], num_structures: int, min_size: int | None) -> None:
         # dupin is slow to import, and neither a refused command nor other ranks need it.
         from .._events import EventDetector
 
         self.events: list[dict[str, int]] = []
-        self._groups = groups
+        self._groups, self._num_structures, self._min_size = groups, num_structures, min_size
         self._detector = EventDetector()
-        self._steps: deque[tuple[int, int]] = deque(maxlen=self._detector.window)
-        self._steps_rise = True
-        self._count = 0
-        self._frames = Sample(2 + len(groups))
-        self._particles = Sample(len(groups))
+        self._indices, self._steps = array("q"), array("Q")
+        self._counts, self._values = array("q"), array("d")
+        self._particles = Sample(len(groups) + 1)
 
     def add(self, result: FrameResult) -> None:
-        self._count += 1
-        self._frames.add(np.array([[result.index, result.step, *result.mean]]))
-        self._particles.add(result.particle_order)
+        size, crystals = len(result.labels), result.crystals
+        needed = self._min_size or smallest_nucleus(size)
+        self._indices.append(result.index)
+        self._steps.append(result.step)
+        if crystals is None:
+            kinds = np.full(size, -1)
+            self._counts.extend([size, 0, needed, 0])
+            self._values.extend([0, *result.mean])
+        else:
+            ordered = crystals.cluster_ids >= 0
+            kinds = np.where(ordered, crystals.labels % (self._num_structures + 1), -1)
+            num_large = int(np.sum(np.bincount(crystals.cluster_ids[ordered]) >= needed))
+            self._counts.extend([size, crystals.largest_cluster, needed, num_large])
+            self._values.extend([crystals.ordered_fraction, *result.mean, *crystals.fractions])
+        self._particles.add(np.column_stack([result.particle_order, kinds]))
         if np.isnan(result.mean).all():
             return
-        if self._steps and result.step <= self._steps[-1][1]:
-            self._steps_rise = False
-        self._steps.append((result.index, result.step))
         # The detector counts frames, since steps start again in files joined from several runs.
         if event := self._detector.update(result.index, result.mean):
             self.events.append(
                 {
                     "frame": event.step,
-                    "step": dict(self._steps)[event.step],
+                    "step": self._steps[self._indices.index(event.step)],
                     "detected_frame": result.index,
                     "detected_step": result.step,
                 }
             )
+
+    def marks(self) -> list[Mark]:
+        return [
+            Mark(e["step"], e["detected_step"], e["frame"], e["detected_frame"])
+            for e in self.events
+        ]
+
+    def timeline(self) -> Timeline:
+        frames, steps = np.array(self._indices), np.array(self._steps)
+        sizes, largest, needed, num_large = np.array(self._counts).reshape(len(frames), -1).T
+        values = np.array(self._values).reshape(len(frames), -1)
+        means, fractions = np.hsplit(values[:, 1:], [len(self._groups)])
+        return Timeline(
+            frames, steps, sizes, means, values[:, 0], fractions, largest, needed, num_large
+        )
+
+    def sample(self) -> tuple[Floats, Ints]:
+        """The PGOP of some particles of all frames, and their kinds as the report numbers them."""
+        return self._particles.rows[:, :-1], self._particles.rows[:, -1].astype(int)
 
     def save_pictures(self, folder: Path) -> None:
         from matplotlib.figure import Figure
@@ -86,14 +114,14 @@ class Overview:
             return Figure(layout="constrained").subplots()
 
         series, order_map, distributions = PICTURES
-        clock, column = ("step", 1) if self._steps_rise else ("frame", 0)
+        line = self.timeline()
+        clock, times = ("step", line.steps) if line.steps_rise else ("frame", line.frames)
         events = [Event(event[clock], event[f"detected_{clock}"]) for event in self.events]
-        rows = self._frames.rows
-        ax = plot.time_series(rows[:, column], rows[:, 2:], self._groups, events, axes())
-        ax.set_xlabel("timestep" if self._steps_rise else "frame")
+        ax = plot.time_series(times, line.means, self._groups, events, axes())
+        ax.set_xlabel("timestep" if line.steps_rise else "frame")
         save(series, ax, f"{counted(len(events), 'event')} detected")
-        values = self._particles.rows
-        title = f"{counted(len(values), 'particle')} from {counted(self._count, 'frame')}"
+        values, _ = self.sample()
+        title = f"{counted(len(values), 'particle')} from {counted(len(line), 'frame')}"
         save(distributions, plot.distributions(values, self._groups, axes()), title)
         if len(self._groups) > 1:
             save(order_map, plot.order_map(values, self._groups, axes()), title)

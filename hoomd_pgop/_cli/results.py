@@ -5,20 +5,25 @@ from __future__ import annotations
 import json
 import os
 import re
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 from .. import __version__
+from .._report.page import Page, render
+from .._report.run import Growth, Run
+from .._report.story import tell
 from .annotated_gsd import AnnotatedGsd
 from .evaluation import FrameResult
+from .nucleus_files import NucleusGsd, NucleusTable
 from .overview import PICTURES, Overview
 from .table import Table
 
 _FORMAT_VERSION = 1
-_TABLE, _GSD, _SETTINGS = "frames.csv", "trajectory.gsd", "settings.json"
-_NAMES = (_TABLE, _GSD, _SETTINGS, *PICTURES)
+_TABLE, _GSD, SETTINGS, REPORT = "frames.csv", "trajectory.gsd", "settings.json", "report.html"
+_NUCLEUS_TABLE, _NUCLEUS_GSD = "nucleus.csv", "nucleus.gsd"
+_NAMES = (_TABLE, _GSD, SETTINGS, *PICTURES, _NUCLEUS_TABLE, _NUCLEUS_GSD, REPORT)
 
 
 def default_folder(files: Sequence[Path]) -> Path:
@@ -64,25 +69,20 @@ class Results:
         gsd_schema: tuple[int, int] | None,
     ) -> None:
         self.frames_written = 0
-        self._folder = folder
-        self._settings = {"format_version": _FORMAT_VERSION, "version": __version__, **settings}
-        groups = settings["pgop"]["groups"]
-        self.overview = Overview(groups)
+        self.settings = {"format_version": _FORMAT_VERSION, "version": __version__, **settings}
+        self._folder, self._with_gsd = folder, bool(gsd_schema)
+        self.overview = Overview(
+            settings["pgop"]["groups"], len(settings["structures"]), settings["nucleus_size"]
+        )
         folder.mkdir(parents=True, exist_ok=True)
-        drafts = {name: self._draft(name) for name in [_GSD] * bool(gsd_schema) + [_TABLE]}
         self._files: list[Table | AnnotatedGsd] = []
-        with ExitStack() as cleanup:
-            for draft in drafts.values():
-                draft.unlink(missing_ok=True)
-                cleanup.callback(draft.unlink, missing_ok=True)
+        with self._drafts(*[_GSD] * self._with_gsd, _TABLE) as drafts:
             if gsd_schema:  # It goes first, so that a row of the table vouches for its frame.
-                self._files.append(AnnotatedGsd(drafts[_GSD], gsd_schema, groups, self._settings))
-            self._files.append(Table(drafts[_TABLE], groups, types, settings["nth"]))
+                self._files.append(AnnotatedGsd(drafts[_GSD], gsd_schema, self.settings))
+            self._files.append(Table(drafts[_TABLE], types, self.settings))
             self.append(first)
             for name in _NAMES if overwrite else ():
                 (folder / name).unlink(missing_ok=True)
-            for name, draft in drafts.items():
-                draft.rename(folder / name)
         self._write_settings({"status": "unfinished"})
 
     def append(self, result: FrameResult) -> None:
@@ -91,23 +91,64 @@ class Results:
         self.frames_written += 1
         self.overview.add(result)
 
-    def finish(self, status: str, warnings: list[str]) -> None:
+    def close_frames(self) -> None:
         for file in self._files:
             file.close()
-        self._write_settings(
-            {
-                "status": status,
-                "frames_written": self.frames_written,
-                "events": self.overview.events,
-                "warnings": warnings,
-            }
-        )
+
+    @contextmanager
+    def nucleus_files(self) -> Iterator[list[NucleusTable | NucleusGsd]]:
+        """They appear when they are whole."""
+        groups, structures = (self.settings["pgop"]["groups"], self.settings["structures"])
+        with (
+            self._drafts(*[_NUCLEUS_GSD] * self._with_gsd, _NUCLEUS_TABLE) as drafts,
+            ExitStack() as stack,
+        ):
+            table = NucleusTable(drafts[_NUCLEUS_TABLE], structures, groups)
+            files: list[NucleusTable | NucleusGsd] = [stack.enter_context(closing(table))]
+            if self._with_gsd:
+                files.append(
+                    stack.enter_context(closing(NucleusGsd(drafts[_NUCLEUS_GSD], self.settings)))
+                )
+            yield files
+
+    def finish(self, status: str, run: Run, warnings: list[str]) -> None:
+        self.settings |= {
+            "status": status,
+            "frames_written": self.frames_written,
+            "events": self.overview.events,
+            "warnings": warnings,
+            "summary": " ".join(tell(run)),
+            "nuclei": run.nuclei and [_nucleus_entry(each) for each in run.nuclei],
+        }
+        self._write_settings({})
         self.overview.save_pictures(self._folder)
 
-    def _draft(self, name: str) -> Path:
-        return self._folder / f".{name}.new"
+    def write_report(self, page: Page) -> None:
+        with self._drafts(REPORT) as drafts:
+            drafts[REPORT].write_bytes(render(page))
 
-    def _write_settings(self, outcome: dict[str, Any]) -> None:
-        draft = self._draft(_SETTINGS)
-        draft.write_text(json.dumps(self._settings | outcome, indent=2) + "\n")
-        draft.replace(self._folder / _SETTINGS)
+    @contextmanager
+    def _drafts(self, *names: str) -> Iterator[dict[str, Path]]:
+        """Hidden files, which take these names if the block succeeds."""
+        drafts = {name: self._folder / f".{name}.new" for name in names}
+        with ExitStack() as cleanup:
+            for draft in drafts.values():
+                draft.unlink(missing_ok=True)
+                cleanup.callback(draft.unlink, missing_ok=True)
+            yield drafts
+            for name, draft in drafts.items():
+                draft.replace(self._folder / name)
+
+    def _write_settings(self, more: dict[str, Any]) -> None:
+        with self._drafts(SETTINGS) as drafts:
+            drafts[SETTINGS].write_text(json.dumps(self.settings | more, indent=2) + "\n")
+
+
+def _nucleus_entry(nucleus: Growth) -> dict[str, Any]:
+    return {
+        "event": nucleus.event,
+        "born": nucleus.born,
+        "frame": int(nucleus.frames[0]),
+        "step": int(nucleus.steps[0]),
+        "largest_size": int(nucleus.sizes.max()),
+    }

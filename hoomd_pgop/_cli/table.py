@@ -5,56 +5,71 @@ from __future__ import annotations
 import csv
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from .evaluation import FrameResult
 
 
-class Table:
-    def __init__(self, path: Path, groups: Sequence[str], types: Sequence[str], nth: int) -> None:
-        self._types = types
-        self._missing = np.full(len(groups), np.nan)
+class CsvFile:
+    """Names in a header go behind a prefix, where 1E5 or =A1 is neither a number nor a formula."""
+
+    def __init__(self, path: Path, header: Sequence[str]) -> None:
         # Excel needs a byte-order mark for other characters, but simple readers trip over one.
-        encoding = "utf-8" if "".join(types).isascii() else "utf-8-sig"
+        encoding = "utf-8" if "".join(header).isascii() else "utf-8-sig"
         self._file = path.open("x", newline="", encoding=encoding)
         self._writer = csv.writer(self._file, lineterminator="\n")
-        self._writer.writerow(
-            [
-                "frame",
-                "step",
-                *(f"mean_{group}" for group in groups),
-                *(f"fraction_{group}" for group in groups),
-                "fraction_disordered",
-                "largest_cluster",
-                *(f"highest_{nth}_{group}" for group in groups),
-                "num_particles",
-                "num_skipped",
-                "num_incomplete",
-                # Behind a prefix, a name such as 1E5 or =A1 is neither a number nor a formula.
-                *(f"mean_{group}_type_{name}" for name in types for group in groups),
-            ]
-        )
+        self.write(header)
 
-    def append(self, result: FrameResult) -> None:
-        count = len(result.labels)
-        by_type = (result.mean_of_type.get(name, self._missing) for name in self._types)
-        self._writer.writerow(
-            [
-                result.index,
-                result.step,
-                *result.mean.tolist(),
-                *result.fractions.tolist(),
-                int(np.count_nonzero(result.labels < 0)) / max(count, 1),
-                result.largest_cluster,
-                *result.nth_highest.tolist(),
-                count,
-                result.num_skipped,
-                result.num_incomplete,
-                *(value for means in by_type for value in means.tolist()),
-            ]
-        )
+    def write(self, row: Sequence[Any]) -> None:
+        self._writer.writerow(row)
         self._file.flush()
 
     def close(self) -> None:
         self._file.close()
+
+
+class Table(CsvFile):
+    def __init__(self, path: Path, types: Sequence[str], settings: dict[str, Any]) -> None:
+        groups, structures = settings["pgop"]["groups"], settings["structures"]
+        self._types = types
+        self._missing = np.full(len(groups), np.nan)
+        header = [
+            "frame",
+            "step",
+            *(f"mean_{group}" for group in groups),
+            *(f"fraction_{group}" for group in groups),
+            "fraction_disordered",
+            "largest_cluster",
+            *(f"highest_{settings['nth']}_{group}" for group in groups),
+            "num_particles",
+            "num_skipped",
+            "num_incomplete",
+            *(f"mean_{group}_type_{name}" for name in types for group in groups),
+        ]
+        if structures:  # Last, and under a prefix of their own, for programs that read the others.
+            header += ["crystal_fraction", "crystal_largest_cluster"]
+            header += [f"crystal_fraction_{name}" for name in structures]
+        super().__init__(path, header)
+
+    def append(self, result: FrameResult) -> None:
+        count = len(result.labels)
+        by_type = (result.mean_of_type.get(name, self._missing) for name in self._types)
+        row = [
+            result.index,
+            result.step,
+            *result.mean.tolist(),
+            *result.fractions.tolist(),
+            int(np.count_nonzero(result.labels < 0)) / max(count, 1),
+            result.largest_cluster,
+            *result.nth_highest.tolist(),
+            count,
+            result.num_skipped,
+            result.num_incomplete,
+            *(value for means in by_type for value in means.tolist()),
+        ]
+        if crystals := result.crystals:
+            row += [crystals.ordered_fraction, crystals.largest_cluster]
+            row += crystals.fractions.tolist()
+        self.write(row)

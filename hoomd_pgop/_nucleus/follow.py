@@ -59,7 +59,9 @@ def follow_nucleus(
         types: The types that are classified. The default is all.
         neighbor_types: The types that may be their neighbours. The default is all.
         min_size: The least that counts as a nucleus. The default is 100 particles, or half of a
-            smaller system. A cluster that is picked by `particle` may be of any size.
+            smaller system; to count as one that ``grew``, 150 and six times the third largest
+            cluster at its birth, or half of these for an `event`. A cluster that is picked by
+            `particle` may be of any size.
 
     Returns:
         The nucleus in each frame, or None if there is no such cluster, as in a liquid. A crystal
@@ -150,7 +152,7 @@ class _Frames:
             indices, detected = self._frames_of(event)
             self._check_types(indices[-1])
             starts = [detected, len(indices) - 1]
-            lineage = find_growing(self._look, indices, starts, _members, min_size)
+            lineage = find_growing(self._look, indices, starts, _members, min_size, announced=True)
         else:
             start = indices[-1 if frame is None else frame]
             self._check_types(start)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ _SMALLEST = 3  # Fewer ordered particles touch by chance all over a liquid.
 _PIECE = 10  # Less than this, joining or leaving, is the flicker of a surface.
 _GAP = 2  # frames in a row in which a young nucleus may go unseen
 _NUCLEUS_SIZE = 100
+_GROWN_SIZE = 150  # A supercooled liquid makes embryos of 100 that dissolve again.
 _FLICKER = 3  # times size^(2/3): what a surface gains and loses by chance
 _ABOVE_EMBRYOS = 6
 NO_EMBRYO = 10  # times the least nucleus: what got so far counts, even if it melted later
@@ -43,6 +44,7 @@ class Lineage:
     born: Whether a frame without it comes before the first link.
     bulk: Whether the first link is half of the system or, in the first frame, spans the box.
     embryo_size: The third largest cluster at that time: what the liquid makes unprompted.
+    announced: Whether a detector fired for it, so that less is asked of its size.
     """
 
     links: list[Link]
@@ -50,6 +52,7 @@ class Lineage:
     bulk: bool
     embryo_size: int
     num_centers: int
+    announced: bool = False
 
     @property
     def peak(self) -> int:
@@ -59,8 +62,9 @@ class Lineage:
         """Whether it went from a minor part of the system to far more than an embryo."""
         first, half = self.links[0].size, self.num_centers / 2
         if min_size is None:
-            stands_out = min(_ABOVE_EMBRYOS * self.embryo_size, half)
-            min_size = max(smallest_nucleus(self.num_centers), int(stands_out))
+            stands_out = max(_GROWN_SIZE, _ABOVE_EMBRYOS * self.embryo_size)
+            stands_out = min(stands_out // 2 if self.announced else stands_out, int(half))
+            min_size = max(smallest_nucleus(self.num_centers), stands_out)
         reached = self.peak if self.peak >= min(half, NO_EMBRYO * min_size) else self.links[-1].size
         return not self.bulk and reached >= max(min_size, first + _FLICKER * first ** (2 / 3))
 
@@ -117,7 +121,13 @@ def _is_bulk(frame: Classified, cluster: int) -> bool:
 
 
 def find_growing(
-    look: Look, indices: Sequence[int], starts: Sequence[int], keep: Keep, min_size: int | None
+    look: Look,
+    indices: Sequence[int],
+    starts: Sequence[int],
+    keep: Keep,
+    min_size: int | None,
+    *,
+    announced: bool,
 ) -> Lineage | None:
     """Return the first that grew among the largest clusters of these frames, else the first.
 
@@ -131,7 +141,9 @@ def find_growing(
         for cluster in range(3 if is_last else 1):
             if anchor.size_of(cluster) < (needed if is_last else min(needed, _SMALLEST)):
                 break
-            lineage = trace(look, indices, start, anchor, cluster, keep)
+            lineage = replace(
+                trace(look, indices, start, anchor, cluster, keep), announced=announced
+            )
             if lineage.grew(min_size):
                 return lineage
             if fallback is None and lineage.peak >= needed:

@@ -81,7 +81,8 @@ class Nucleus(_Versioned, Sequence[NucleusFrame]):
         history: The same items, as a tuple.
         structures: The names that go with ``fractions``.
         groups: The point groups that go with ``core_order`` and ``surface_order``.
-        birth: The first item, or None if the cluster was there in the first frame already.
+        birth: The first item, or None if the cluster was there in the first frame already. A
+            crystal that melted to an embryo and grew again is born at its smallest.
         grew: Whether this is a nucleation or a seed's growth. It is False for a crystal that was
             there from the start, and for a cluster that dissolved or is just another embryo.
     """

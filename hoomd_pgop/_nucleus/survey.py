@@ -32,6 +32,8 @@ def growing_nuclei(
         if np.all(largest[low:high] >= num_centers[low:high] / 2):
             continue
         starts = [high - low - 1, int(np.argmax(largest[low:high]))]
-        lineage = find_growing(look, indices[low:high], starts, lambda *_: None, min_size)
+        lineage = find_growing(
+            look, indices[low:high], starts, lambda *_: None, min_size, announced=False
+        )
         if lineage is not None and lineage.grew(min_size):
             yield lineage

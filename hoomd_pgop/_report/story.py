@@ -10,6 +10,7 @@ from .run import Growth, Mark, Run, Timeline
 
 _CRYSTALLINE = 0.5  # the ordered share from which a system is called a crystal
 _NOTABLE = 0.15  # a change of that share which is more than thermal flicker
+_SECURE = 300  # particles
 _MOST_TOLD = 12
 
 
@@ -147,6 +148,8 @@ class _Teller:
         if shrank or nucleus.frames[-1] < line.frames[-1]:
             fate = "was last seen" if nucleus.frames[-1] < line.frames[-1] else "had shrunk"
             sentences.append(f"It {fate} at {at(-1)}, with {counted(int(sizes[-1]), 'particle')}.")
+        elif sizes[-1] < min(_SECURE, own.sizes[-1] / 2):
+            sentences.append("A cluster of that size may still dissolve.")
         return sentences
 
     def _from_crystal(self, line: Timeline) -> str:

@@ -66,7 +66,8 @@ def test_a_bare_command_says_what_it_chose_and_writes_everything(run, out, capsy
     assert all(word in printed.out for word in ("Oh D3h", f"sigma {pgop.sigma:.6g}", "rad"))
     assert printed.err == ""  # No progress bar without a terminal.
     pictures = {"time_series.png", "map.png", "distributions.png"}
-    assert set(os.listdir(out)) == {"frames.csv", "trajectory.gsd", "settings.json", *pictures}
+    files = {"frames.csv", "trajectory.gsd", "settings.json", "report.html"}
+    assert set(os.listdir(out)) == files | pictures
     assert all((out / name).read_bytes().startswith(b"\x89PNG") for name in pictures)
     stored = settings(out)
     assert (stored["format_version"], stored["version"]) == (1, hoomd_pgop.__version__)

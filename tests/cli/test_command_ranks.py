@@ -39,6 +39,7 @@ def test_ranks_write_the_same_bytes_and_words_as_one_process(
     assert main(["analyze", *words]) == 0
     expected = contents(tmp_path / "alone" / "out")
     assert json.loads(expected["settings.json"])["events"]
+    assert {"nucleus.csv", "nucleus.gsd", "report.html"} <= set(expected)
     assert contents(tmp_path / "out") == expected
     assert process.stdout.count(capsys.readouterr().out) == 1
 

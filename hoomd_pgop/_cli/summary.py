@@ -2,21 +2,32 @@
 
 from __future__ import annotations
 
+import textwrap
 from argparse import Namespace
-from collections.abc import Sequence
 
 import numpy as np
 
+from .._base.words import counted
 from .._calculators.pgop.calculator import PGOP
 from .._files import Frame
 from .._files.series import Series
-from .console import counted
+from .._report.run import Run
+from .._report.story import composition, percent, tell
+from .crystals import CrystalClassifier
 from .evaluation import FrameResult
+
+_WIDTH = 100
+_PGOP_ALONE = "By the PGOP of single shells, whose threshold labels only part of a hot crystal:"
 
 
 def describe_settings(
-    args: Namespace, pgop: PGOP, first: Frame, frames: range, source: Series
-) -> str:
+    args: Namespace,
+    pgop: PGOP,
+    classifier: CrystalClassifier | None,
+    first: Frame,
+    frames: range,
+    source: Series,
+) -> dict[str, str]:
     total = len(source)
     facts = [counted(total, "frame"), counted(len(first.points), "particle")]
     if first.dimensions == 2:
@@ -41,30 +52,37 @@ def describe_settings(
         orientation = "fixed at " + " ".join(f"{part:g}" for part in args.orientation)
     else:
         orientation = f"{args.search} search"
-    rows = {
+    return {
         "input": f"{source.name}: {', '.join(facts)}",
         "frames": "all" if len(frames) == total else f"{frames.start}:{frames.stop}:{frames.step}",
         "types": " ".join(args.types or first.types),
+        "structures": " ".join(classifier.structures) if classifier else "not looked for",
         "groups": " ".join(pgop.groups),
         "width": _width(args, pgop),
         "neighbours": neighbors,
         "orientation": orientation,
         "threshold": f"{pgop.threshold:g}",
     }
-    return _aligned(rows)
 
 
-def describe_outcome(groups: Sequence[str], last: FrameResult, events: list[dict[str, int]]) -> str:
+def describe_outcome(run: Run, last: FrameResult, events: list[dict[str, int]]) -> str:
+    groups, crystals = run.groups, last.crystals
     means = ", ".join(f"{g} {value:.3f}" for g, value in zip(groups, last.mean, strict=True))
     shares = ", ".join(f"{g} {share:.1%}" for g, share in zip(groups, last.fractions, strict=True))
     onsets = ", ".join(f"step {event['step']} (frame {event['frame']})" for event in events)
-    return _aligned(
-        {
-            "last frame": f"mean {means}",
-            "labelled": f"{shares}; largest cluster {last.largest_cluster}",
-            "events": f"from {onsets}" if events else "none",
-        }
-    )
+    rows = {
+        "last frame": f"mean {means}",
+        "labelled": f"{shares}; largest cluster {last.largest_cluster}",
+        "events": f"from {onsets}" if events else "none",
+    }
+    if crystals is None:
+        return aligned(rows)
+    story = "\n".join(textwrap.fill(paragraph, _WIDTH) for paragraph in tell(run))
+    parts = composition(list(run.structures or ()), crystals.fractions, crystals.ordered_fraction)
+    state = f"{percent(crystals.ordered_fraction)} ordered{f' ({parts})' * bool(parts)}"
+    lead = {"crystals": f"{state}; largest cluster {crystals.largest_cluster}, in the last frame"}
+    # PGOP's threshold misses most of a hot crystal, so its figures must not read as a rival count.
+    return f"\n{story}\n\n{aligned(lead)}\n\n{_PGOP_ALONE}\n{aligned(rows)}\n"
 
 
 def _width(args: Namespace, pgop: PGOP) -> str:
@@ -78,5 +96,5 @@ def _width(args: Namespace, pgop: PGOP) -> str:
     return f"sigma {pgop.sigma:.6g}{how}"
 
 
-def _aligned(rows: dict[str, str]) -> str:
+def aligned(rows: dict[str, str]) -> str:
     return "\n".join(f"{label:<12}{text}" for label, text in rows.items())

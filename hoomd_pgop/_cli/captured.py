@@ -1,0 +1,58 @@
+"""The events that a `Capture` recorded beside a burst file."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._files.series import Series
+from .._nucleus.follow import check_event, event_file_of
+from .._report.run import Mark, Timeline
+from .console import Console
+
+if TYPE_CHECKING:
+    from .._events import Event
+
+
+def captured_events(
+    args: Namespace, source: Series, length: int, console: Console
+) -> tuple[Path | None, list[Event]]:
+    """An event file that was not asked for may be left from another run, and only warns."""
+    path = args.events or event_file_of(source.paths[0])
+    if not args.events and (len(source.paths) > 1 or not path.is_file()):
+        return None, []
+    path.stat()
+    from .._events.record import read_record  # The package is slow to import.
+
+    try:
+        events = []
+        for event in read_record(path).events:
+            # A run that is still going, or was cut off, has only some of an event's frames.
+            frames = range(event.frames.start, min(event.frames.stop, length))
+            events.append(replace(event, frames=frames))
+            if frames:
+                check_event(event, *(source.load(frames[end]).frame.step for end in (0, -1)))
+        if events and not any(event.frames for event in events):
+            raise ValueError("none of its events has a frame here")
+    except ValueError as error:
+        if args.events:
+            raise ValueError(f"{path} does not fit {source.name}: {error}") from error
+        console.warn(f"{path} is not used: {error}")
+        return None, []
+    return path, events
+
+
+def marks_of(events: list[Event], timeline: Timeline) -> list[Mark]:
+    """Of the events that have frames among those analysed."""
+    marks = []
+    for number, event in enumerate(events):
+        own = timeline.within(event.frames)
+        if len(own):
+            steps = event.step, event.detected_step
+            first, last = (int(own.frames[np.argmin(abs(own.steps - 1.0 * s))]) for s in steps)
+            marks.append(Mark(*steps, first, last, event.frames, number))
+    return marks

@@ -1,0 +1,52 @@
+"""What following a nucleus needs of each frame, on disk, so that nothing is computed twice."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from array import array
+from pathlib import Path
+
+import numpy as np
+
+from .._base.arrays import Floats
+from .._files import Frame
+from .._nucleus.classified import Classified, for_everyone
+from .evaluation import FrameResult
+
+
+class Spool:
+    """The file has no name, so that not even a kill leaves it behind."""
+
+    def __init__(self, folder: Path, frames: range) -> None:
+        self._file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115 (see close)
+        self._frames, self._offsets = frames, array("q")
+
+    def append(self, result: FrameResult) -> None:
+        crystals = result.crystals
+        assert crystals is not None
+        ordered = crystals.cluster_ids >= 0  # A liquid takes almost no room.
+        self._offsets.append(self._file.seek(0, os.SEEK_END))
+        for values in (
+            np.array([len(result.centers), crystals.cutoff]),
+            np.packbits(result.centers),
+            np.packbits(for_everyone(ordered, result.centers, False)),
+            crystals.labels[ordered].astype(np.int16),
+            crystals.cluster_ids[ordered],
+            result.particle_order[ordered].astype(np.float32),
+        ):
+            np.save(self._file, values)
+
+    def recall(self, index: int, frame: Frame) -> tuple[Classified, Floats]:
+        """Return the frame with its clusters, and the PGOP of its ordered particles."""
+        self._file.seek(self._offsets[self._frames.index(index)])
+        (size, cutoff), *masks, labels, clusters, order = (np.load(self._file) for _ in range(6))
+        if size != len(frame):
+            raise ValueError(f"frame {index} changed while it was analysed")
+        centers, ordered = (np.unpackbits(mask, count=len(frame)).astype(bool) for mask in masks)
+        labels, clusters = (for_everyone(values, ordered, -1) for values in (labels, clusters))
+        classified = Classified(frame, frame.step, centers, labels, clusters, float(cutoff))
+        return classified, for_everyone(order, ordered, np.nan)
+
+    def close(self) -> None:
+        self._file.close()
