@@ -12,7 +12,8 @@ struct Average {
   float agreement;
 };
 
-// The mean over the first kNeighbors bonds. The last few are often missing from a neighbour's shell.
+// The mean over the first kNeighbors bonds. The last few are often missing from a neighbour's
+// shell.
 PGOP_INLINE float mean_of_inner(const Row& row) {
   constexpr float kInner[kBlock] = {1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1};
   return sum(row * load_row(kInner)) / kNeighbors;
@@ -24,7 +25,7 @@ inline Average average_shell(const Frame& frame, std::int32_t node) {
   const Criteria& criteria = frame.criteria;
   const Bonds own = load_bonds(frame.bonds[std::int64_t(node) * frame.blocks]);
 
-  Bonds echoes[kNeighbors];      // each neighbour's version of each of our bonds
+  Bonds echoes[kNeighbors];     // each neighbour's version of each of our bonds
   float narrowing[kNeighbors];  // widths follow the denser of the two, or vapour would echo a solid
   for (int n = 0; n < kNeighbors; ++n) {
     const std::int32_t other = frame.shells[node].neighbors[n];
@@ -45,16 +46,16 @@ inline Average average_shell(const Frame& frame, std::int32_t node) {
   }
 
   Average average{own, {}, 0};
-  Bonds mine = own;
+
   for (int pass = 0; pass < kPasses; ++pass) {
     const float along = float(pass) / (kPasses - 1);
     const float sharpness =
         sharpness_of((1 - along) * criteria.first_width + along * criteria.last_width);
-    Bonds total = mine * kOwnWeight;
+    Bonds total = own * kOwnWeight;
     Row weights{};
     for (int n = 0; n < kNeighbors; ++n) {
       Row weight = overlap(echoes[n] - average.bonds, sharpness * narrowing[n]);
-      if (pass == 1 && criteria.x0 > 0) {
+      if (pass == 1) {  // the neighbour's own displacement is in all of its bonds
         const Vector shift = sum((average.bonds - echoes[n]) * weight) * (1 / (sum(weight) + 1));
         echoes[n] = echoes[n] + shift;
         weight = overlap(echoes[n] - average.bonds, sharpness * narrowing[n]);

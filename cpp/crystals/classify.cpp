@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "../dispatch.h"
+#include "coherence.h"
 #include "quaternions.h"
 #include "store_shell.h"
 
@@ -43,7 +44,9 @@ void store_shell(const Frame& frame, std::int32_t node, const Block* blocks,
   shell.radius = float(length_of(blocks[frame.blocks - 1], kBlock - 1) / shell.unit);
   // Beyond a far gap, bonds are drawn in so that their squares stay finite. They match nothing.
   const float factor = float(1 / shell.unit), farthest = 1e6f;
-  const auto scaled = [&](float value) { return greater(-farthest, lesser(value * factor, farthest)); };
+  const auto scaled = [&](float value) {
+    return greater(-farthest, lesser(value * factor, farthest));
+  };
   for (int block = 0; block < frame.blocks; ++block) {
     const Block from = blocks[block];
     Block& to = frame.bonds[std::int64_t(node) * frame.blocks + block];
@@ -106,24 +109,35 @@ class Classification {
 
     const Buffer<Block> bonds(size_ * frame_.blocks);
     const Buffer<Shell> shells(size_);
-    const Buffer<float> agreement(size_);
-    const Buffer<Fit> seeds(size_), guesses(frame_.blocks > 1 ? size_ : 0);
-    frame_.bonds = bonds.data, frame_.shells = shells.data, frame_.agreement = agreement.data;
-    frame_.seeds = seeds.data, frame_.guesses = guesses.data;
+    const Buffer<float> agreement(size_), order(size_);
+    const Buffer<Fit> seeds(size_), labels(size_);
+    frame_.bonds = bonds.data, frame_.shells = shells.data;
+    frame_.agreement = agreement.data, frame_.order = order.data;
+    frame_.seeds = seeds.data, frame_.labels = frame_.guesses = labels.data;
 
-    // A verdict rests on the neighbours' seeds, and a seed on the neighbours' shells.
-    const int rounds = int(frame_.criteria.smoothing_rounds), hops = 2 + rounds;
+    // Each step rests on what the step before found at the neighbours, one hop farther out.
+    const int rounds = int(frame_.criteria.smoothing_rounds), seeded = 2 + rounds,
+              hops = seeded + 1;
     find_shells(hops);
     if (failure_.status != Status::kComplete) return failure_;
-    within(hops - 1, [&](auto nodes, int count) { kernel_.seed_built_in(frame_, nodes, count); });
-    for (int round = rounds; round > 0; --round) smooth_agreement(round);
-    within(1, [&](auto nodes, int count) { drop_disordered_seeds(nodes, count); });
+    apply(kernel_.seed_built_in, seeded);
     for (std::int32_t s = 0; s < frame_.num_structures; ++s) {
       if (frame_.structures[s].built_in) continue;
-      within(2, [&](auto nodes, int count) { kernel_.guess_cell(frame_, s, nodes, count); });
-      within(1, [&](auto nodes, int count) { kernel_.seed_cell(frame_, nodes, count); });
+      within(hops, [&](auto nodes, int count) { kernel_.guess_cell(frame_, s, nodes, count); });
+      apply(kernel_.seed_cell, seeded);
     }
-    write_verdicts(columns);
+    if (rounds > 0) {
+      Coherence coherence(frame_, size_);
+      each_within(seeded, [&](std::int32_t node) { coherence.start(node); });
+      for (int hop = seeded - 1; hop >= 2; --hop) {
+        coherence.next_round();
+        each_within(hop, [&](std::int32_t node) { coherence.smooth(node); });
+      }
+      each_within(2, [&](std::int32_t node) { coherence.judge(node); });
+    }
+    apply(kernel_.label, 1);
+    apply(kernel_.fill_hole, 0);
+    write_columns(columns);
     if (columns.reach) write_reach(columns, hops);
     return {};
   }
@@ -142,6 +156,16 @@ class Classification {
   template <class Step>
   void within(int hops, Step step) const {
     for_runs(0, ends_[hops], [&](auto nodes, int count, StopFlag) { step(nodes, count); });
+  }
+
+  void apply(Kernel::Step step, int hops) const {
+    within(hops, [&](const std::int32_t* nodes, int count) { step(frame_, nodes, count); });
+  }
+
+  template <class Visit>
+  void each_within(int hops, Visit visit) const {
+    within(hops,
+           [&](const std::int32_t* nodes, int count) { std::for_each_n(nodes, count, visit); });
   }
 
   void find_shells(int hops) {
@@ -193,38 +217,14 @@ class Classification {
     store_shell(frame_, node, blocks, ends);
   }
 
-  void smooth_agreement(int hops) {
-    const std::vector<float> before(frame_.agreement, frame_.agreement + size_);
-    within(hops, [&](const std::int32_t* nodes, int count) {
-      for (int i = 0; i < count; ++i) {
-        float total = before[nodes[i]];
-        for (const std::int32_t other : frame_.shells[nodes[i]].neighbors) total += before[other];
-        frame_.agreement[nodes[i]] = total / (kNeighbors + 1);
-      }
-    });
-  }
-
-  void drop_disordered_seeds(const std::int32_t* nodes, int count) const {
-    for (int i = 0; i < count; ++i) {
-      if (frame_.agreement[nodes[i]] <= frame_.criteria.agreement) frame_.seeds[nodes[i]] = {};
-    }
-  }
-
-  void write_verdicts(const Columns& columns) const {
-    const Buffer<Verdict> verdicts(size_);
-    within(0, [&](const std::int32_t* nodes, int count) {
-      Verdict found[kNodesPerJob];
-      kernel_.decide(frame_, nodes, count, found);
-      for (int i = 0; i < count; ++i) verdicts.data[nodes[i]] = found[i];
-    });
+  void write_columns(const Columns& columns) const {
     for_centers([&](std::int32_t c, std::int32_t node) {
-      const auto& [fit, order] = verdicts.data[node];
+      const Fit& fit = frame_.seeds[node];
       const Block& bonds = frame_.bonds[std::int64_t(node) * frame_.blocks];
-      columns.structures[c] = fit.structure, columns.order[c] = order;
+      columns.structures[c] = fit.structure, columns.order[c] = frame_.order[node];
       columns.shortest[c] = frame_.shells[node].unit * length_of(bonds, 0);
       if (fit.structure == kNone) return;
-      columns.orientations[c] =
-          reduced(inverse(to_quaternion(fit.to_crystal)), frame_.structures[fit.structure]);
+      columns.orientations[c] = orientation_of(fit, frame_);
     });
   }
 
@@ -234,18 +234,17 @@ class Classification {
     std::vector<double> reach(size_), before(size_);
     for (int hop = hops; hop >= 0; --hop) {
       reach.swap(before);
-      within(hop, [&](const std::int32_t* nodes, int count) {
-        for (const std::int32_t* node = nodes; node < nodes + count; ++node) {
-          const Shell& shell = frame_.shells[*node];
-          const Block& bonds = frame_.bonds[std::int64_t(*node) * frame_.blocks];
-          double needed = shell.unit * shell.radius;
-          for (int n = 0; n < kNeighbors && hop < hops; ++n)
-            needed = greater(needed, shell.unit * length_of(bonds, n) + before[shell.neighbors[n]]);
-          reach[*node] = needed;
-        }
+      each_within(hop, [&](std::int32_t node) {
+        const Shell& shell = frame_.shells[node];
+        const Block& bonds = frame_.bonds[std::int64_t(node) * frame_.blocks];
+        double needed = shell.unit * shell.radius;
+        for (int n = 0; n < kNeighbors && hop < hops; ++n)
+          needed = greater(needed, shell.unit * length_of(bonds, n) + before[shell.neighbors[n]]);
+        reach[node] = needed;
       });
     }
-    for_centers([&](std::int32_t c, std::int32_t node) { columns.reach[c] = kRounding * reach[node]; });
+    for_centers(
+        [&](std::int32_t c, std::int32_t node) { columns.reach[c] = kRounding * reach[node]; });
   }
 
   template <class Visit>

@@ -28,6 +28,25 @@ struct Match {
     return sum(total) / (blocks * kBlock);
   }
 
+  // How many of the site's first `core` bonds have no neighbour at their end.
+  float missing(const Site& site, int core) const {
+    constexpr float kFarthest = 0.3f;
+    const Bonds gaps = ideal[0] - bonds[0];
+    const float between = site.half_square[core - 1] + site.half_square[core];
+    const Row present =
+        below(gaps.dot(gaps), kFarthest * kFarthest) * below(ideal[0].dot(ideal[0]), between);
+    return greater(0.f, core - sum(present));
+  }
+
+  // How many close neighbours sit in the crystal's holes, farther from any site than heat takes
+  // them.
+  float intruders() const {
+    constexpr float kClose = 0.9f, kNearest = 0.5f;
+    const Bonds gaps = ideal[0] - bonds[0];
+    return sum(below(gaps.dot(gaps) * -1.f, -kNearest * kNearest) *
+               below(bonds[0].dot(bonds[0]), kClose * kClose));
+  }
+
   // The particle's own displacement is in all of its bonds. This takes it out.
   void recenter(float width) {
     Bonds gaps{};
@@ -72,11 +91,12 @@ struct RawShell {
 // Pairs are found, and weighted while fitting, more loosely than they are scored.
 constexpr float kFittingWidth = 0.2f;
 
-// How well a node's own bonds follow a crystal whose orientation and scale are given.
-inline float raw_score(const Frame& frame, std::int32_t node, const Fit& fit, int blocks) {
-  Match match(frame, fit, RawShell(frame, node).bonds, blocks, kSiteBonds);
+// A node's own bonds, beside a crystal whose orientation and scale are given.
+PGOP_INLINE Match raw_match(const Frame& frame, std::int32_t node, const Fit& fit, int blocks,
+                            int count = kSiteBonds) {
+  Match match(frame, fit, RawShell(frame, node).bonds, blocks, count);
   match.recenter(kFittingWidth);
-  return match.score(frame.criteria.raw_width);
+  return match;
 }
 
 // Improves the orientation and the scale, and scores the result.

@@ -44,16 +44,17 @@ struct Structure {
   const Anchor* anchors;     // one of each set that symmetry makes equal
   const Quaternion* symmetries;
   std::int32_t num_anchors, num_symmetries;
-  bool built_in;  // found from the averaged shell, and not by a search of the raw one
+  std::int32_t core;  // the bonds of a built-in structure that even a noisy shell has
+  bool built_in;      // found from the averaged shell, and not by a search of the raw one
 };
 
 // The thresholds and widths; criteria.py explains each.
 struct Criteria {
-  float first_width, last_width, agreement, smoothing_rounds;
-  float averaged_width, averaged_overlap, margin;
+  float first_width, last_width, seed_agreement, ordered_agreement;
+  float averaged_width, hot_overlap, cold_overlap, margin, cost_of_missing;
   float raw_width, cell_overlap;
-  float allies, support, neighbor_bonus;
-  float x0, x1, x2, x3;
+  float allies, support, neighbor_bonus, majority;
+  float smoothing_rounds;
 };
 
 // A perfect crystal laid over a particle's surroundings.
@@ -66,7 +67,7 @@ struct Fit {
 
 struct Shell {
   std::int32_t neighbors[kNeighbors];
-  double unit;  // the mean distance to them. Bonds are stored in this unit
+  double unit;   // the mean distance to them. Bonds are stored in this unit
   float radius;  // the longest bond, in that unit
 };
 
@@ -81,23 +82,18 @@ struct Frame {
 
   Block* bonds;
   Shell* shells;
-  float* agreement;
-  Fit *guesses, *seeds;
-};
-
-struct Verdict {
-  Fit fit;
-  float order;
+  float *agreement, *order;
+  Fit *seeds, *labels;
+  Fit* guesses;  // of one unit cell at a time
 };
 
 // The steps, each for a run of nodes, as one instruction set does them.
 struct Kernel {
   // Returns how many it did. The next one needs the general search.
   int (*find_shells)(const Frame&, const std::int32_t* nodes, int count);
-  void (*seed_built_in)(const Frame&, const std::int32_t* nodes, int count);
   void (*guess_cell)(const Frame&, std::int32_t structure, const std::int32_t* nodes, int count);
-  void (*seed_cell)(const Frame&, const std::int32_t* nodes, int count);
-  void (*decide)(const Frame&, const std::int32_t* nodes, int count, Verdict* verdicts);
+  using Step = void (*)(const Frame&, const std::int32_t* nodes, int count);
+  Step seed_built_in, seed_cell, label, fill_hole;
 };
 
 }  // namespace pgop::crystals

@@ -6,10 +6,9 @@
 namespace pgop::crystals {
 
 inline Quaternion operator*(Quaternion a, Quaternion b) {
-  return {a.w * b.w - a.x * b.x - a.y * b.y - a.z * b.z,
-          a.w * b.x + a.x * b.w + a.y * b.z - a.z * b.y,
-          a.w * b.y - a.x * b.z + a.y * b.w + a.z * b.x,
-          a.w * b.z + a.x * b.y - a.y * b.x + a.z * b.w};
+  return {
+      a.w * b.w - a.x * b.x - a.y * b.y - a.z * b.z, a.w * b.x + a.x * b.w + a.y * b.z - a.z * b.y,
+      a.w * b.y - a.x * b.z + a.y * b.w + a.z * b.x, a.w * b.z + a.x * b.y - a.y * b.x + a.z * b.w};
 }
 
 inline Quaternion inverse(Quaternion q) { return {q.w, -q.x, -q.y, -q.z}; }
@@ -35,6 +34,10 @@ inline Quaternion to_quaternion(const Rotation& rotation) {
   if (a.x > b.y && a.x > c.z) return {c.y - b.z, 1 - trace + 2 * a.x, a.y + b.x, a.z + c.x};
   if (b.y > c.z) return {a.z - c.x, a.y + b.x, 1 - trace + 2 * b.y, b.z + c.y};
   return {b.x - a.y, a.z + c.x, b.z + c.y, 1 - trace + 2 * c.z};
+}
+
+inline Quaternion orientation_of(const Fit& fit, const Frame& frame) {
+  return reduced(inverse(to_quaternion(fit.to_crystal)), frame.structures[fit.structure]);
 }
 
 }  // namespace pgop::crystals

@@ -25,11 +25,11 @@ PGOP_INLINE Row load_row(const float* values) {
 PGOP_INLINE Real part_of(const Row& row, int part) { return row.parts[part]; }
 PGOP_INLINE float part_of(float value, int) { return value; }
 
-#define PGOP_ROW_OPERATOR(op)                                                         \
-  template <class Other>                                                              \
-  PGOP_INLINE Row operator op(Row a, const Other& b) {                                \
-    for (int p = 0; p < kParts; ++p) a.parts[p] = a.parts[p] op part_of(b, p);        \
-    return a;                                                                         \
+#define PGOP_ROW_OPERATOR(op)                                                  \
+  template <class Other>                                                       \
+  PGOP_INLINE Row operator op(Row a, const Other& b) {                         \
+    for (int p = 0; p < kParts; ++p) a.parts[p] = a.parts[p] op part_of(b, p); \
+    return a;                                                                  \
   }
 PGOP_ROW_OPERATOR(+)
 PGOP_ROW_OPERATOR(-)
@@ -57,6 +57,12 @@ PGOP_INLINE float sum(const Row& row) {
   four += __builtin_shufflevector(four, four, 2, 3, 0, 1);
   return four[0] + four[1];
 #endif
+}
+
+// 1 where the row is below the limit, else 0.
+PGOP_INLINE Row below(Row row, float limit) {
+  for (Real& part : row.parts) part = part < limit ? splat(1) : splat(0);
+  return row;
 }
 
 // The factor that makes `overlap` a Gaussian of this width.
@@ -105,7 +111,8 @@ PGOP_INLINE Bonds nearest_points(const Bonds& bonds, const float* x, const float
     Real least = splat(INFINITY), fx{}, fy{}, fz{};
     for (int i = 0; i < count; ++i) {
       const Real px = splat(x[i]), py = splat(y[i]), pz = splat(z[i]);
-      const Real distance = half_square[i] - bx * px - by * py - bz * pz;  // squared, less b^2; halved
+      const Real distance =
+          half_square[i] - bx * px - by * py - bz * pz;  // squared, less b^2; halved
       const auto nearer = distance < least;
       fx = nearer ? px : fx, fy = nearer ? py : fy, fz = nearer ? pz : fz;
       least = min(distance, least);

@@ -25,7 +25,8 @@ std::vector<Structure> to_structures(const py::sequence& templates) {
     const auto [symmetries, num_symmetries] = table<Quaternion, double>(one, "symmetries");
     structures.push_back({table<Site, float>(one, "sites").first,
                           table<std::int32_t, std::int32_t>(one, "ends").first, anchors, symmetries,
-                          num_anchors, num_symmetries, one.attr("built_in").cast<bool>()});
+                          num_anchors, num_symmetries, one.attr("core").cast<int>(),
+                          one.attr("built_in").cast<bool>()});
   }
   return structures;
 }

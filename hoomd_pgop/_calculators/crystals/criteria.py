@@ -7,33 +7,48 @@ class Criteria(NamedTuple):
     """Widths are in units of the mean distance to a particle's 12 nearest neighbours.
 
     first_width, last_width: Of the Gaussian weights, as the averaging of a shell narrows.
-    agreement: The mean of the last weights, above which a particle is ordered.
-    smoothing_rounds: How often that is first averaged over the neighbours.
-    averaged_width, averaged_overlap: The overlap with a built-in structure that makes a seed.
+    seed_agreement, ordered_agreement: The agreement is the mean of the last weights. Above the
+        first a shell is matched, and above the second its particle is ordered. In 3D about 0.5% of
+        a deeply supercooled liquid exceeds them.
+    averaged_width: Of the overlap of an averaged shell with a built-in structure.
+    hot_overlap, cold_overlap: The overlap that makes a seed, at a low and at a high agreement.
     margin: By how much it must beat the next structure. Half a shell may fit two.
+    cost_of_missing: The further agreement that a seed needs for each neighbour that it lacks.
     raw_width: Of the overlap of bonds that are not averaged.
     cell_overlap: That of a particle and its neighbours with a unit cell that makes a seed.
     allies: The neighbours that must be seeds of a structure for a particle to take its name.
     support: What a particle that is no seed needs: its overlap with a neighbour's crystal, plus
         `neighbor_bonus` times the share of its neighbours that are seeds.
+    majority: The neighbours that must have a label for a particle to take it in the second round.
+    smoothing_rounds: Of cpp/crystals/coherence.h.
     """
 
     first_width: float = 0.25
     last_width: float = 0.15
-    agreement: float = 0.47
-    smoothing_rounds: int = 0
+    seed_agreement: float = 0.47
+    ordered_agreement: float = 0.47
     averaged_width: float = 0.12
-    averaged_overlap: float = 0.65
+    hot_overlap: float = 0.68
+    cold_overlap: float = 0.85
     margin: float = 0.04
+    cost_of_missing: float = 0.1
     raw_width: float = 0.15
     cell_overlap: float = 0.45
     allies: int = 2
-    support: float = 0.75
+    support: float = 0.65
     neighbor_bonus: float = 0.5
-    x0: float = 1
-    x1: float = 0.4
-    x2: float = 0
-    x3: float = 0
+    majority: int = 6
+    smoothing_rounds: int = 0
 
 
-CRITERIA = {3: Criteria(), 2: Criteria(0.2, 0.12, smoothing_rounds=1, agreement=0.58)}
+CRITERIA = {
+    3: Criteria(),
+    # Bonds in a plane meet by chance more often, so widths are narrower and thresholds higher.
+    2: Criteria(
+        first_width=0.2,
+        last_width=0.12,
+        seed_agreement=0.45,
+        ordered_agreement=0.72,
+        smoothing_rounds=8,
+    ),
+}

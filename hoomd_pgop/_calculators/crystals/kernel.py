@@ -17,7 +17,7 @@ from .criteria import Criteria
 from .templates import Template
 
 _KERNEL: Any = vars(_core)["crystals"]
-ORDERED_ABOVE = 0.5  # as_order in cpp/crystals/steps.h
+ORDERED_ABOVE = 0.5  # as_order in cpp/crystals/labels.h
 
 
 def classify(

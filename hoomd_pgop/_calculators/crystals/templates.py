@@ -18,6 +18,7 @@ _VIEW = 256
 # In the crystal's unit: above the rounding of published coordinates, and far below thermal motion.
 _SAME = 0.01
 _MOST_SITES = 64
+_LARGEST_CORE = {3: 14, 2: 9}  # whole shells up to this size stay among the 16 nearest when hot
 _WAVES = np.array([[3, 1, 2], [-1, 4, 1], [2, -3, 3], [1, 2, -4], [4, -2, -1]]) * [1.1, 0.93, 0.81]
 
 
@@ -31,11 +32,15 @@ class Template:
     anchors: Floats
     symmetries: Floats
     built_in: bool = False
+    core: int = 0
 
 
 @cache
 def built_in_template(name: str) -> Template:
-    return replace(template_of(built_in_cell(name)), built_in=True)
+    template = template_of(built_in_cell(name))
+    squares = template.sites[0, 3, : _LARGEST_CORE[template.cell.dimensions] + 1]
+    core = np.flatnonzero(np.diff(squares) > _SAME)[-1] + 1
+    return replace(template, built_in=True, core=int(core))
 
 
 def template_of(cell: System) -> Template:

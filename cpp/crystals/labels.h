@@ -1,0 +1,85 @@
+// From seeds to labels. Seeds confirm one another, and lend their crystals to the particles between
+// them, at surfaces and beside defects.
+#pragma once
+
+#include "seeds.h"
+
+namespace pgop::PGOP_TARGET::crystal {
+
+// Stretches a measure so that its threshold falls at one half, and its best value at 1.
+PGOP_INLINE float as_order(float value, float threshold, float best = 1) {
+  if (value <= threshold) return lesser(0.5f, 0.5f * value / threshold);
+  return greater(0.500001f, lesser(1.f, 0.5f + 0.5f * (value - threshold) / (best - threshold)));
+}
+
+// The structures that a node's neighbours have in `fits`.
+struct Neighborhood {
+  const Frame& frame;
+  const Fit* fits;
+  std::int32_t node, theirs[kNeighbors];
+
+  PGOP_INLINE Neighborhood(const Frame& frame, const Fit* fits, std::int32_t node)
+      : frame(frame), fits(fits), node(node) {
+    for (int n = 0; n < kNeighbors; ++n)
+      theirs[n] = fits[frame.shells[node].neighbors[n]].structure;
+  }
+
+  PGOP_INLINE int count(std::int32_t structure, int among = kNeighbors) const {
+    int found = 0;
+    for (int n = 0; n < among; ++n) found += theirs[n] == structure;
+    return found;
+  }
+
+  // The more crystalline its neighbours are, the worse a particle itself may fit.
+  PGOP_INLINE float order_with(float score) const {
+    const float bonus = frame.criteria.neighbor_bonus, share = 1 - float(count(kNone)) / kNeighbors;
+    return as_order(score + bonus * share, frame.criteria.support, 1 + bonus);
+  }
+
+  // The best fitting crystal that at least `allies` neighbours have, if it fits well enough.
+  Fit adopt(float allies) const {
+    constexpr int kDonors = 3;  // of each structure
+    Fit best{};
+    float best_rank = 0;
+    for (int n = 0; n < kNeighbors; ++n) {
+      if (theirs[n] == kNone || count(theirs[n]) < allies || count(theirs[n], n) >= kDonors)
+        continue;
+      Fit fit = borrowed(frame, fits, node, n);
+      const Match raw = raw_match(frame, node, fit, 1);
+      if (raw.intruders() > kMostIntruders) continue;
+      fit.score = raw.score(frame.criteria.raw_width);
+      const float rank = fit.score + 0.01f * count(theirs[n]);  // a surface fits FCC and HCP alike
+      if (rank > best_rank) best = fit, best_rank = rank;
+    }
+    if (best.structure == kNone) return best;
+    const float order = order_with(best.score);
+    frame.order[node] = greater(frame.order[node], order);
+    return order > 0.5f ? best : Fit{};
+  }
+};
+
+inline void label(const Frame& frame, std::int32_t node) {
+  const Criteria& criteria = frame.criteria;
+  const Fit& seed = frame.seeds[node];
+  const Neighborhood around(frame, frame.seeds, node);
+  float& order = frame.order[node];
+  order = as_order(frame.agreement[node], criteria.ordered_agreement);
+  if (seed.structure == kNone || around.count(seed.structure) < criteria.allies) {
+    frame.labels[node] = around.adopt(criteria.allies);
+    return;
+  }
+  frame.labels[node] = seed;
+  const bool built_in = frame.structures[seed.structure].built_in;
+  order = greater(order, built_in ? around.order_with(seed.score)
+                                  : as_order(seed.score, criteria.cell_overlap));
+}
+
+// A second round of lending, which needs so many neighbours that it closes holes in a crystal and
+// does not grow it. The seeds have served, and their place takes the final labels.
+inline void fill_hole(const Frame& frame, std::int32_t node) {
+  frame.seeds[node] = frame.labels[node].structure != kNone
+                          ? frame.labels[node]
+                          : Neighborhood(frame, frame.labels, node).adopt(frame.criteria.majority);
+}
+
+}  // namespace pgop::PGOP_TARGET::crystal
