@@ -20,7 +20,9 @@ add_library(pgop STATIC
   cpp/adjacency.cpp
   cpp/dispatch.cpp
   cpp/neighbors/cell_list.cpp
+  cpp/neighbors/grading.cpp
   cpp/neighbors/layout.cpp
+  cpp/neighbors/voronoi.cpp
   cpp/parallel.cpp
   cpp/search.cpp)
 target_link_libraries(pgop PUBLIC Threads::Threads)

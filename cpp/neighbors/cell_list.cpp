@@ -5,10 +5,12 @@
 #include <memory>
 #include <numeric>
 
+#include "voronoi.h"
+
 namespace pgop {
 
 CellList::CellList(const Box& box, const Points& points)
-    : rows_(points.size), positions_(points.size) {
+    : grading_(std::make_unique<Grading>(points)), rows_(points.size), positions_(points.size) {
   const std::array<Position, 3> reciprocal = box.reciprocal();
   Extent extent;
   for (int a = 0; a < (box.flat ? 2 : 3); ++a) {
@@ -16,7 +18,7 @@ CellList::CellList(const Box& box, const Points& points)
       extent.include(a, reciprocal[a].dot(points[p]));
   }
   std::vector<std::int32_t> cell_by_point(points.size);
-  grid_ = lay_out_grid(box, extent, points.size, [&](const Grid& grid) {
+  const auto count_into = [&](const Grid& grid) {
     starts_.assign(grid.cells() + 1, 0);
     double squares = 0;
     for (std::int32_t p = 0; p < points.size; ++p) {
@@ -24,7 +26,8 @@ CellList::CellList(const Box& box, const Points& points)
       squares += 2.0 * starts_[cell_by_point[p]]++ + 1;
     }
     return squares;
-  });
+  };
+  grid_ = lay_out_grid(box, extent, points.size, count_into, grading_.get());
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
   for (std::int32_t p = points.size - 1; p >= 0; --p) {
     const std::int32_t place = --starts_[cell_by_point[p]];
@@ -47,6 +50,7 @@ ShellList CellList::shells(const Points& centers, bool are_particles, const Quer
   list.reach.resize(centers.size), list.shortest.resize(centers.size);
 
   std::vector<std::vector<Neighbor>> found((centers.size + kPointsPerJob - 1) / kPointsPerJob);
+  std::vector<std::vector<double>> areas(found.size());
   std::vector<std::unique_ptr<Neighbor[]>> scratch(workers.threads);
   std::atomic<bool> failed{false};
   workers.for_each(std::int64_t(found.size()), [&](std::int64_t job, int worker, StopFlag stop) {
@@ -58,7 +62,9 @@ ShellList CellList::shells(const Points& centers, bool are_particles, const Quer
     for (std::int64_t p = job * kPointsPerJob; p < end; ++p) {
       const std::int32_t self = are_particles ? centers.row(p) : kNotAParticle;
       const FoundShell shell =
-          find_shell(cells, query, centers[p], self, candidates, kMaxCandidates, stop);
+          query.method == Method::kVoronoi
+              ? find_voronoi_shell(cells, centers[p], self, candidates, areas[job])
+              : find_shell(cells, query, centers[p], self, candidates, kMaxCandidates, stop);
       list.counts[p] = shell.count, list.twins[p] = shell.twin, list.statuses[p] = shell.status;
       list.reach[p] = shell.reach;
       list.shortest[p] = shell.count ? sqrt(candidates[0].squared) : NAN;
@@ -75,6 +81,7 @@ ShellList CellList::shells(const Points& centers, bool are_particles, const Quer
     firsts[job + 1] = firsts[job] + found[job].size();
   list.bonds.resize(3 * firsts.back()), list.rows.resize(firsts.back());
   for (std::size_t job = 0; job < found.size(); ++job) {
+    list.areas.insert(list.areas.end(), areas[job].begin(), areas[job].end());
     std::size_t bond = firsts[job];
     for (const Neighbor& neighbor : found[job]) {
       list.bonds[3 * bond] = neighbor.x, list.bonds[3 * bond + 1] = neighbor.y,

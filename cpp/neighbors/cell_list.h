@@ -1,6 +1,7 @@
 // The cell list on the CPU, and what is asked of it: shells and clusters.
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "../parallel.h"
@@ -12,6 +13,7 @@ namespace pgop {
 struct ShellList {
   std::vector<float> bonds;        // (bonds, 3)
   std::vector<std::int32_t> rows;  // (bonds): the particle at the end of each
+  std::vector<double> areas;       // (bonds): the face of each, for Voronoi cells
   std::vector<std::int32_t> counts, twins;
   std::vector<Status> statuses;
   std::vector<double> reach, shortest;
@@ -35,6 +37,7 @@ class CellList {
   Cells view() const;
 
  private:
+  std::unique_ptr<Grading> grading_;  // holds tables that the grid points to
   Grid grid_;
   std::vector<std::int32_t> starts_, rows_;
   std::vector<Position> positions_;

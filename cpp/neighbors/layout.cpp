@@ -8,10 +8,6 @@ namespace {
 
 constexpr double kParticlesPerCell = 3;
 
-Position cross(Position a, Position b) {
-  return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
-}
-
 // Cells along each direction for a total of about `wanted`, as near to cubes as the widths allow.
 std::array<std::int32_t, 3> divide(const std::array<double, 3>& widths, double wanted,
                                    double& edge) {
@@ -33,7 +29,7 @@ std::array<Position, 3> Box::reciprocal() const {
 }
 
 Grid lay_out_grid(const Box& box, const Extent& extent, std::int32_t particles,
-                  const std::function<double(const Grid&)>& count_into) {
+                  const std::function<double(const Grid&)>& count_into, Grading* grading) {
   const std::array<Position, 3> reciprocal = box.reciprocal();
   const int dimensions = box.flat ? 2 : 3;
   std::array<double, 3> low{}, span{}, widths{};
@@ -52,11 +48,7 @@ Grid lay_out_grid(const Box& box, const Extent& extent, std::int32_t particles,
         std::max(-low[a], low[a] + span[a]) * std::sqrt(box.vectors[a].dot(box.vectors[a]));
   }
 
-  // A droplet in a large box crowds a few cells; finer grids are tried while memory allows.
-  const double most = std::min(std::max(4.0 * particles, std::min(4096.0 * particles, 4e6)), 1e9);
-  for (double wanted = std::max(1.0, particles / kParticlesPerCell);;) {
-    double edge;
-    const std::array<std::int32_t, 3> cells = divide(widths, wanted, edge);
+  const auto set_cells = [&](const std::array<std::int32_t, 3>& cells) {
     for (int a = 0; a < 3; ++a) {
       const double scale = span[a] > 0 ? cells[a] / span[a] : 0;
       const Position gradient = reciprocal[a] * scale;
@@ -65,10 +57,34 @@ Grid lay_out_grid(const Box& box, const Extent& extent, std::int32_t particles,
                       -low[a] * scale,
                       std::sqrt(gradient.dot(gradient)),
                       cells[a],
-                      box.periodic[a]};
+                      box.periodic[a],
+                      cells[a],
+                      nullptr};
+    }
+  };
+
+  // A droplet in a large box crowds a few cells. Graded layers come first, and then finer grids
+  // while memory allows.
+  const double most = std::min(std::max(4.0 * particles, std::min(4096.0 * particles, 4e6)), 1e9);
+  bool graded = false;
+  for (double wanted = std::max(1.0, particles / kParticlesPerCell);;) {
+    double edge;
+    const std::array<std::int32_t, 3> cells = divide(widths, wanted, edge);
+    if (graded) {
+      grading->grade(grid, cells);
+    } else {
+      set_cells(cells);
     }
     const double cell_mates = count_into(grid) / std::max(particles, 1) - 1;
     const double crowding = cell_mates / kParticlesPerCell;
+    if (crowding > 4 && grading && !graded) {
+      const auto steps = std::int32_t(std::clamp(8.0 * particles, 16384.0, 1048576.0));
+      set_cells({steps, steps, box.flat ? 1 : steps});
+      const std::array<double, 3> filled = grading->survey(grid);
+      for (int a = 0; a < dimensions; ++a) widths[a] *= filled[a], volume *= filled[a];
+      graded = true;
+      continue;
+    }
     if (crowding > 4 && wanted < most) {
       wanted = std::min(most, wanted * crowding);
       continue;

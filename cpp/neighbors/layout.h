@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "cells.h"
+#include "grading.h"
 
 namespace pgop {
 
@@ -27,8 +28,9 @@ struct Extent {
 };
 
 // `count_into(grid)` sorts the particles into a trial grid and returns the sum of the squared
-// populations of its cells. Its last call is with the grid that is returned.
+// populations of its cells. Its last call is with the grid that is returned. Without `grading`,
+// the cells are all of one size.
 Grid lay_out_grid(const Box& box, const Extent& extent, std::int32_t particles,
-                  const std::function<double(const Grid&)>& count_into);
+                  const std::function<double(const Grid&)>& count_into, Grading* grading = nullptr);
 
 }  // namespace pgop

@@ -5,7 +5,7 @@
 
 namespace pgop {
 
-enum class Method { kBall, kNearest, kRad, kSann };
+enum class Method { kBall, kNearest, kRad, kSann, kVoronoi };  // the last is in voronoi.h
 
 struct Query {
   Method method;

@@ -86,7 +86,7 @@ py::tuple find_shells(const CellList& cells, const py::array& points, const Rows
       to_array<std::int32_t>(std::move(list.counts)),
       to_array<std::int8_t>(std::move(list.statuses)),
       to_array<std::int32_t>(std::move(list.twins)), to_array<double>(std::move(list.reach)),
-      to_array<double>(std::move(list.shortest)));
+      to_array<double>(std::move(list.shortest)), to_array<double>(std::move(list.areas)));
 }
 
 py::array cluster_roots(const CellList& cells, double cutoff, std::int32_t rows) {

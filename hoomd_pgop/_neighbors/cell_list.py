@@ -25,7 +25,7 @@ def cell_list_shells(selection: Selection, rule: Rule, threads: int) -> Iterator
     size = _FIRST_CHUNK
     while len(remaining):
         rows, remaining = remaining[:size], remaining[size:]
-        vectors, particles, counts, statuses, twins, reach, shortest = cells.shells(
+        vectors, particles, counts, statuses, twins, reach, shortest, _ = cells.shells(
             selection.points(), rows, selection.query_points is None, rule, threads
         )
         worst = statuses.argmax()

@@ -9,7 +9,7 @@ from .._base.arrays import positive_integer, positive_number, real_number
 from .._core import MAX_NEIGHBORS
 from .._ranks.sweep import Reach
 
-_CELL_LIST_METHODS = ("ball", "nearest", "rad", "sann")  # as Method in cpp/neighbors/shells.h
+_METHODS = ("ball", "nearest", "rad", "sann", "voronoi")  # as Method in cpp/neighbors/shells.h
 _OPTIONS = {
     "ball": {"r_max", "r_min"},
     "nearest": {"num_neighbors", "r_max", "r_min"},
@@ -35,7 +35,7 @@ class Rule:
 
     @property
     def code(self) -> int:
-        return _CELL_LIST_METHODS.index(self.method)
+        return _METHODS.index(self.method)
 
     @property
     def reach(self) -> Reach:

@@ -1,22 +1,16 @@
-"""Voronoi neighbours, from freud."""
+"""Voronoi neighbours: from the cell list where near particles close a cell, else from freud."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
-import freud
 import numpy as np
 
 from .. import _core
-from .._base.arrays import Floats, Ints, run_starts
+from .._base.arrays import Ints
 from .._system import Selection, System
-from .._system.cells import widen_open_axes
-from .cell_list import cell_list_shells
+from .cell_list import INCOMPLETE
 from .rules import Rule
-from .shells import Shells, bonds_of_rows, lengths_of, shells_of_bonds
-
-# freud drops a face whose area, or first edge, is below an absolute tolerance. With bonds of
-# length 1, that loses a real neighbour in 2 shells of 10,000.
-_MAGNIFICATION = 32
+from .shells import Shells, shells_of_bonds
 
 
 def voronoi_shells(
@@ -29,35 +23,58 @@ def voronoi_shells(
     centers = (
         selection.rows() if selection.query_points is None else _particles_at(selection, threads)
     )
-    candidates = np.arange(len(system)) if selection.candidates is None else selection.candidates
-    members = np.union1d(centers, candidates).astype(np.int32)
-    # Coincident particles crash the tessellation; the cell list refuses them by name.
-    nearest = cell_list_shells(
-        Selection(system, None, members, members), Rule("nearest", count=1), threads
-    )
-    shortest = np.concatenate([shells.shortest for shells in nearest])
-    spacing = 1.0 if np.isnan(shortest).any() else float(np.median(shortest))
-    if system.dimensions == 3:
-        spacing /= _MAGNIFICATION
+    is_candidate = np.full(len(system), selection.candidates is None)
+    if selection.candidates is not None:
+        is_candidate[selection.candidates] = True
+    is_member = is_candidate.copy()
+    is_member[centers] = True
+    faces = _faces(system, is_member, centers, threads)
 
-    owners, ends, vectors, areas, crosses_edge, reach = _tessellate(system, members, spacing)
-    is_open = np.bincount(owners[crosses_edge], minlength=len(members)) > 0
-    owners, ends, vectors, areas = (
-        array[~crosses_edge] for array in (owners, ends, vectors, areas)
-    )
-    surfaces = np.bincount(owners, areas, minlength=len(members))
-    kept = (areas > rule.min_face_fraction * surfaces[owners]) & np.isin(members[ends], candidates)
-    rows = np.searchsorted(members, centers)
-    bonds, counts = bonds_of_rows(owners[kept], len(members), rows)
-    bonds = np.flatnonzero(kept)[bonds]
+    areas, owners = np.asarray(faces.weights), np.repeat(np.arange(len(centers)), faces.counts)
+    surfaces = np.bincount(owners, areas, minlength=len(centers))
+    kept = (areas > rule.min_face_fraction * surfaces[owners]) & is_candidate[faces.particles]
     shells = shells_of_bonds(
-        vectors[bonds].astype(np.float32),
-        counts,
-        members[ends[bonds]],
-        areas[bonds] if weighted else None,
-        np.where(is_open, np.inf, reach)[rows],
+        faces.vectors.compress(kept, axis=0),
+        np.bincount(owners[kept], minlength=len(centers)),
+        faces.particles[kept],
+        areas[kept] if weighted else None,
+        faces.reach,
     )
-    yield replace(shells, num_incomplete=int(is_open[rows].sum()))
+    yield replace(shells, num_incomplete=faces.num_incomplete)
+
+
+def _faces(system: System, is_member: np.ndarray, centers: Ints, threads: int) -> Shells:
+    """All faces of the centres' cells, with their areas as weights."""
+    cells = _core.CellList(system, system.points, np.flatnonzero(is_member))
+    vectors, particles, counts, statuses, _, reach, shortest, areas = cells.shells(
+        system.points, centers, True, Rule("voronoi"), threads
+    )
+    vectors, left = vectors.reshape(-1, 3), np.flatnonzero(statuses == INCOMPLETE)
+    if not len(left):
+        return Shells(vectors, counts, shortest, reach, particles, areas)
+
+    from .tessellation import tessellated_faces
+
+    # A finished cell that touches none of those left cannot shape them.
+    is_left = np.zeros(len(system), bool)
+    is_left[centers[left]] = True
+    matters = is_member.copy()
+    matters[centers] = is_left[centers]
+    matters[np.repeat(centers, counts)[is_left[particles]]] = True
+    rest = tessellated_faces(
+        system, np.flatnonzero(matters).astype(np.int32), centers[left], threads
+    )
+    places = np.repeat(np.cumsum(counts)[left], rest.counts)
+    counts[left], shortest[left], reach[left] = rest.counts, rest.shortest, rest.reach
+    return Shells(
+        np.insert(vectors, places, rest.vectors, axis=0),
+        counts,
+        shortest,
+        reach,
+        np.insert(particles, places, rest.particles),
+        np.insert(areas, places, np.asarray(rest.weights)),
+        rest.num_incomplete,
+    )
 
 
 def _particles_at(selection: Selection, threads: int) -> Ints:
@@ -70,48 +87,3 @@ def _particles_at(selection: Selection, threads: int) -> Ints:
             "use 'rad', 'sann', r_max or num_neighbors"
         )
     return twins
-
-
-def _tessellate(
-    system: System, members: Ints, spacing: float
-) -> tuple[Ints, Ints, Floats, Floats, np.ndarray, Floats]:
-    """Per face: its two members, bond, area, and whether it spans a gap. Per member: its reach."""
-    points = system.points[members].astype(np.float64)
-    points[:, system.dimensions :] = 0
-    size, cell = system.dimensions, system.cell.copy()
-    fractions = points @ np.linalg.inv(cell)
-    cell[:size], fractions[:, :size] = widen_open_axes(
-        cell[:size], fractions[:, :size], ~np.array(system.periodic[:size]), beyond_every_pair=False
-    )
-    fractions -= np.floor(fractions + 0.5)
-    # freud wants a triangular box.
-    upright = np.linalg.cholesky(cell @ cell.T) / spacing
-    box = freud.box.Box.from_matrix(
-        upright.T * [1, 1, system.dimensions == 3], dimensions=system.dimensions
-    )
-    places = (fractions @ upright).astype(np.float32)
-    voronoi = freud.locality.Voronoi().compute((box, places))
-
-    faces = voronoi.nlist
-    owners, ends = (
-        np.asarray(faces.query_point_indices, np.int64),
-        np.asarray(faces.point_indices, np.int64),
-    )
-    # Only the periodic image is taken from freud's single-precision bond, so that a bond is the
-    # same whichever rule, box or rank finds it.
-    direct = points[ends] - points[owners]
-    images = np.round(faces.vectors @ np.linalg.inv(upright) - direct @ np.linalg.inv(cell))
-    crosses_edge = images[:, np.logical_not(system.periodic)].any(axis=1)
-
-    corners = voronoi.polytopes
-    counts = np.array([len(polytope) for polytope in corners])
-    radii = lengths_of(np.concatenate(corners) - np.repeat(places, counts, axis=0))
-    reach = 2 * spacing * np.maximum.reduceat(radii, run_starts(counts))
-    return (
-        owners,
-        ends,
-        direct + images @ cell,
-        np.asarray(faces.weights, np.float64),
-        crosses_edge,
-        reach,
-    )

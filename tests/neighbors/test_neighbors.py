@@ -8,8 +8,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from lattices import FIRST_SHELL, RULES, cubic, gas, shells_of
+from scipy.spatial import KDTree
 
 from hoomd_pgop import PGOP
+from hoomd_pgop._base.arrays import run_starts
+from hoomd_pgop._neighbors import find_shells
+from hoomd_pgop._neighbors.rules import as_rule
+from hoomd_pgop._system import Selection, as_system
 
 BOXES = {
     "cubic": [10, 10, 10],
@@ -169,3 +174,54 @@ def test_the_voronoi_faces_of_a_droplet_do_not_depend_on_the_box():
     )
     assert small.max() > 12
     assert (small != large).mean() < 0.05
+
+
+def droplets_in_vapour(side, places, flat=False):
+    """Loose balls of particles around these places, which are in units of the box."""
+    rng, axes = np.random.default_rng(3), [1, 1, not flat]
+    balls = [rng.normal(size=(150, 3)) + side * np.array(place) for place in places]
+    return np.concatenate([*balls, rng.uniform(-side / 2, side / 2, (8, 3))]) * axes
+
+
+@pytest.mark.parametrize("periodic", [True, False, (True, False, True)], ids=str)
+@pytest.mark.parametrize("flat", [False, True])
+@pytest.mark.parametrize("places", [[(0, 0, 0)], [(0.5, 0.5, 0.5), (0.1, -0.3, 0.5)]], ids=len)
+def test_droplets_in_a_huge_box_have_their_nearest_neighbours(places, flat, periodic):
+    side = 5000
+    box = freud.box.Box.square(side) if flat else freud.box.Box.cube(side)
+    box.periodic = periodic
+    points = droplets_in_vapour(side, places, flat)
+    shifts = side * np.array(list(itertools.product((-1, 0, 1), repeat=3))) * [1, 1, not flat]
+    images = (points[:, None] + np.unique(shifts * box.periodic, axis=0)).reshape(-1, 3)
+    expected = KDTree(images).query(points, 7)[0][:, 1:]
+    found = [bonds for bonds, _ in shells_of((box, points), {"num_neighbors": 6})]
+    np.testing.assert_allclose(np.linalg.norm(found, axis=2), expected, rtol=1e-5)
+
+
+def assert_has_freuds_faces(system):
+    faces = freud.locality.Voronoi().compute(system).nlist
+    selection = Selection.of(as_system(system), None, None, None)
+    (found,) = find_shells(selection, as_rule("voronoi"), True, 2)
+    areas = np.zeros((2, len(system[1]), len(system[1])))
+    np.add.at(areas[0], (faces.query_point_indices, faces.point_indices), faces.weights)
+    owners = np.repeat(np.arange(len(system[1])), found.counts)
+    np.add.at(areas[1], (owners, found.particles), found.weights)
+    np.testing.assert_allclose(*(areas / areas.sum(axis=2, keepdims=True)), atol=1e-4)
+    assert (found.reach >= np.maximum.reduceat(found.lengths(), run_starts(found.counts))).all()
+
+
+@pytest.mark.parametrize("box", BOXES)
+@pytest.mark.parametrize("size", [2, 400])
+def test_voronoi_faces_are_freuds(box, size):
+    assert_has_freuds_faces(gas(BOXES[box], size))
+
+
+@pytest.mark.parametrize("kind", ["sc", "bcc", "fcc"])
+@pytest.mark.parametrize("noise", [0, 1e-9, 1e-7, 1e-3])
+def test_voronoi_faces_of_lattices_are_freuds(kind, noise):
+    assert_has_freuds_faces(cubic(kind, cells=3, noise=noise))
+
+
+def test_voronoi_faces_at_a_surface_are_freuds():
+    points = cubic("fcc", cells=5, noise=0.04)[1]
+    assert_has_freuds_faces((freud.box.Box.cube(14), points))
