@@ -82,7 +82,14 @@ class VaspSource(PiecewiseSource):
         species = f"H\n{sum(header.counts)}\n"
         opening, *rows = lines[header.length :]
         scale = re.sub("[!#].*", "", lines[1])  # Older ASE takes a comment for more factors.
-        poscar = [lines[0], scale, *lines[2:5], species, opening if opening.strip() else "Direct\n", *rows]
+        poscar = [
+            lines[0],
+            scale,
+            *lines[2:5],
+            species,
+            opening if opening.strip() else "Direct\n",
+            *rows,
+        ]
         atoms = self._read(io.StringIO("".join(poscar)))
         types = types_of_names(np.repeat(header.names, header.counts))
         return Record(box_of_vectors(atoms.cell.array), atoms.positions, types)

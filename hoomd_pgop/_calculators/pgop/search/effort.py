@@ -86,14 +86,14 @@ def _is_sparse(tier: Tier) -> bool:
 
 
 def _from_anchors(tier: Tier, folding: Folding, thorough: bool) -> Effort:
-    count = (6 if tier.bonds < 4 else 12 if tier.bonds < 6 else 32) * (4 if thorough else 1)
+    count = (4 if tier.bonds < 4 else 10 if tier.bonds < 6 else 32) * (4 if thorough else 1)
     pairs = math.ceil(tier.bonds) * (3 if thorough else 1)
-    sharpness = 400.0 if tier.radius < 152 else 2000.0
+    sharpness, growth = 400.0, 3 if tier.radius < 152 else 6
     rounds = [
-        Round(count, sharpness * 3**step, exact=True)
+        Round(count, sharpness * growth**step, exact=step > 0, folded=bool(folding))
         for step, count in enumerate(_dwindling(count, 0.5))
     ]
-    spacing = 0.03 if thorough else 0.065
+    spacing = 0.025 if thorough else 0.065 if tier.bonds < 6 else 0.04
     rounds += _sharper_rounds(rounds[-1], 1 if tier.radius < 152 else 4)
     return Effort(
         spacing, 0, 0, (0, sharpness), tuple(rounds), -1, 0.1, anchor_pairs=pairs, folding=folding
@@ -143,7 +143,7 @@ def _by_operators(symmetry: Symmetry, tier: Tier, always_exact: bool, thorough: 
     radius = max(tier.radius, 33.1) if many_bonds else tier.radius
 
     def by_radius(*values: float) -> float:
-        return float(np.interp(math.log(radius), np.log([18.7, 33.1, _FINEST_RADIUS]), values))
+        return float(np.interp(math.log(radius), np.log([16.9, 33.1, _FINEST_RADIUS]), values))
 
     soft = radius < 9
     spacing, degree = by_radius(0.165, 0.1, 0.075), 2 * round(by_radius(6, 10, 13))
@@ -167,7 +167,7 @@ def _by_operators(symmetry: Symmetry, tier: Tier, always_exact: bool, thorough: 
         sharpness = ((30.0 if many_bonds else 20.0), 60.0) if tier.radius < 9 else (100.0, 500.0)
 
     few_operators = operators < 8 or symmetry.kind == "axis"
-    count = round(_peaks(symmetry) * (2 if soft else by_radius(1, 2, 2)))
+    count = round(_peaks(symmetry) * (2 if soft else np.clip((radius / 16.9) ** 1.8, 1, 2.4)))
     counts = [6 * count, *_dwindling(6 * count, 0.6)] if thorough else _dwindling(count, 0.42)
     # Large groups have steep, round peaks, which take a step fewer.
     if operators < 40 or counts[0] >= 10:

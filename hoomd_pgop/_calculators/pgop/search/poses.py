@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...._base.arrays import Floats
-from ...._base.rotations import X, Y, Z, about, from_matrices, multiply
+from ...._base.rotations import X, Z, about, from_matrices, multiply, pointing_z_along, to_matrices
 from ...._symmetry.normalizer import Symmetry
 
 
@@ -22,13 +22,21 @@ def _poses(poles: Floats, sides: Floats) -> Floats:
     return from_matrices(np.stack([np.cross(y, z), y, z], axis=1))
 
 
-def _distinct(poses: Floats, symmetry: Symmetry, within: float = 1e-4) -> Floats:
-    kept: list[Floats] = []
-    while len(poses):
-        kept.append(poses[0])
-        copies = multiply(poses[0], symmetry.normalizer)
-        poses = poses[np.abs(poses @ copies.T).max(axis=1) < np.cos(within / 2)]
-    return np.array(kept).reshape(-1, 4)
+def _distinct(poses: Floats, symmetry: Symmetry, within: float) -> Floats:
+    """Without those that are within this angle of an earlier one or of its copies."""
+    copies, left, kept = multiply(poses[:, None], symmetry.normalizer), np.arange(len(poses)), []
+    while len(left):
+        kept.append(left[0])
+        left = left[np.abs(poses[left] @ copies[left[0]].T).max(axis=1) < np.cos(within / 2)]
+    return poses[kept]
+
+
+def _one_of_each_kind(directions: Floats, symmetry: Symmetry) -> Floats:
+    """Of these directions and their opposites, one for each set that the normaliser permutes."""
+    directions = _both_signs(directions)
+    images = directions @ to_matrices(symmetry.normalizer)
+    alike = (images @ directions.T > 1 - 1e-9).any(axis=0)
+    return directions[~np.triu(alike, 1).any(axis=0)]
 
 
 def _both_signs(directions: Floats) -> Floats:
@@ -47,20 +55,20 @@ def _elements(symmetry: Symmetry) -> tuple[Floats, Floats, Floats]:
 
 @lru_cache(maxsize=64)
 def has_anchors(symmetry: Symmetry) -> bool:
-    """Whether this is a group in which every axis lies in a mirror."""
-    if symmetry.kind not in ("polyhedral", "axial") or not symmetry.is_group:
-        return False
-    axes, _, normals = _elements(symmetry)
-    return bool(len(normals) and (np.abs(axes @ normals.T).min(axis=1) < 1e-6).all())
+    """Whether this is a group with several axes, or with mirrors through its one."""
+    return symmetry.kind in ("polyhedral", "axial") and symmetry.is_group
 
 
 @lru_cache(maxsize=32)
 def bond_poses(symmetry: Symmetry) -> Floats:
-    """The first bond lies on an axis, and the second in a mirror through it."""
+    """The first bond lies on an axis, and the second in a mirror through it or towards an axis."""
     axes, _, normals = _elements(symmetry)
-    axes, normals = _both_signs(axes), _both_signs(normals)
-    axis, mirror = np.nonzero(np.abs(axes @ normals.T) < 1e-6)
-    return _distinct(_poses(axes[axis], np.cross(axes[axis], normals[mirror])), symmetry)
+    found, normals = [], _both_signs(normals)
+    for axis in _one_of_each_kind(axes, symmetry):
+        mirrors = normals[np.abs(normals @ axis) < 1e-6]
+        sides = np.cross(axis, mirrors) if len(mirrors) else _both_signs(axes)
+        found.append(_poses(np.broadcast_to(axis, sides.shape), sides))
+    return _distinct(np.concatenate(found), symmetry, 0.05)
 
 
 @lru_cache(maxsize=32)
@@ -69,14 +77,13 @@ def pair_poses(symmetry: Symmetry, spacing: float) -> Floats:
     _, half_turns, normals = _elements(symmetry)
     count = 12 * int(np.ceil(np.pi / 6 / spacing))
     angles = 2 * np.pi * np.arange(count) / count
-    found = []
-    for directions, free_axis, onto in ((normals, X, about(Y, np.pi / 2)), (half_turns, Z, None)):
-        if not len(directions):
-            continue
-        poles = _both_signs(directions)
+
+    def spun(directions: Floats, onto: Floats) -> Floats:
+        poles = _one_of_each_kind(directions, symmetry)
         # The turn starts from one of the group's own axes, so that it passes the special poses.
-        sides = np.eye(3)[np.abs(poles).argmin(axis=1)]
-        starts = _poses(poles, sides) if onto is None else multiply(onto, _poses(poles, sides))
-        for start in starts:
-            found.append(multiply(about(free_axis, angles), start))
-    return _distinct(np.concatenate(found), symmetry, 0.6 * 2 * np.pi / count)
+        starts = _poses(poles, np.eye(3)[np.abs(poles).argmin(axis=1)])
+        turns = multiply(pointing_z_along(onto), about(Z, angles))
+        return multiply(turns, starts[:, None]).reshape(-1, 4)
+
+    poses = np.concatenate([spun(normals, X), spun(half_turns, Z)])
+    return _distinct(poses, symmetry, 0.6 * angles[1])
