@@ -44,8 +44,10 @@ PGOP_INLINE void start_at_anchors(const Shell& shell, const Plan& plan, int coun
       // Between opposite bonds, any direction at right angles will do.
       const Vector gap = direction_of(a) - direction_of(b);
       const Vector askew = cross(gap, {splat(3e-5f), splat(5e-5f), splat(7e-5f)});
+      // Where lengths tie, near bonds come first: in an orbit, those are the ones that are swapped.
+      const Real mismatch = magnitude(shell.radii[i] - shell.radii[j]) + 1e-4f * dot(gap, gap);
       pairs.offer(kept_pairs, anchored_at(direction_of(a) + direction_of(b) + askew, gap),
-                  -magnitude(shell.radii[i] - shell.radii[j]));
+                  -mismatch);
     }
   }
   for (int p = 0; p < kept_pairs; ++p) try_poses(pairs.orientation(p), bond_poses, plan.grid_size);

@@ -105,7 +105,7 @@ struct TrigonalWedge {
   PGOP_INLINE Real overlap(Vector q, Real base, Vector& pull_on_q) {
     const Real mirrored = rough_power(kExponentOfOne - (z + z) * q.z), factor = 1.f + mirrored;
     const Real level = base + z * q.z, along_x = factor * q.x, along_y = factor * q.y;
-    Real sum, towards_x, towards_y;
+    Real sum{}, towards_x{}, towards_y{};
     PGOP_UNROLL
     for (int k = 0; k < 3; ++k) {
       const Real turned = level + x[k] * q.x;
@@ -150,7 +150,7 @@ PGOP_INLINE Evaluation evaluate_folded(const Shell& shell, const Plan& plan, Qua
   Real value{}, aligned{}, attained{};
   Vector torque{};
   Symmetric moments{};
-  for (int i = 0; i < size; ++i) {
+  for (int i = 0; i < size && !shell.stop.raised(); ++i) {
     Wedge wedge(folded[i]);
     Real by_radius{};
     const Real length = lengths[i], own_bias = biases[i];

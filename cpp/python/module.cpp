@@ -125,12 +125,8 @@ PYBIND11_MODULE(_core, module) {
       }))
       .def("shells", &find_shells)
       .def("cluster_roots", &cluster_roots);
-#ifdef PGOP_WITH_crystals
   bind_crystals(module.def_submodule("crystals"));
-#endif
-#ifdef PGOP_WITH_smooth
   bind_smooth(module.def_submodule("smooth"));
-#endif
 #ifdef PGOP_WITH_GPU
   bind_gpu(module.def_submodule("gpu"));
 #endif

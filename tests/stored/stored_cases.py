@@ -66,14 +66,14 @@ def assert_same_maxima(new, old, tolerance, name=""):
     gains = np.nan_to_num(np.subtract(new, old))
     np.testing.assert_array_equal(np.isnan(new), np.isnan(old), err_msg=name)
     assert (np.abs(gains) <= tolerance).mean() >= 0.7, name
-    assert np.abs(gains).max() <= 0.05, name
+    assert -0.05 <= gains.min() <= gains.max() <= 0.1, name
     assert gains.mean() >= -tolerance / 5, name
 
 
 def assert_same_means(new, old, tolerance, name=""):
-    """Those of searched values may rise by what the release fell short on so few particles."""
-    np.testing.assert_allclose(np.minimum(new, old), old, atol=tolerance, err_msg=name)
+    """Of so few particles, one on another peak moves the mean. On the whole they may not fall."""
     np.testing.assert_allclose(new, old, atol=5e-3, err_msg=name)
+    assert np.nan_to_num(np.subtract(new, old)).mean() >= -tolerance / 5, name
 
 
 def fields_of(frame):

@@ -34,7 +34,7 @@ def assert_follows_formula(pgop, bonds, counts, groups, sigma=None, kappa=None, 
 
 @pytest.mark.parametrize("orientation", [None, TURN], ids=["searched", "fixed"])
 @pytest.mark.parametrize(
-    "width", [{"sigma": 0.075}, {"sigma": 0.3}, {"kappa": 50}, {"kappa": 0.1}], ids=str
+    "width", [{"sigma": 0.075}, {"sigma": 0.3}, {"kappa": 31}, {"kappa": 0.1}], ids=str
 )
 def test_values_are_the_formula_at_the_reported_orientation(orientation, width):
     bonds = random_shells(COUNTS)

@@ -3,11 +3,12 @@
 import formula
 import numpy as np
 import pytest
-from lattices import cubic, turned_copies, unit_cell
+from lattices import cubic, gas, turned_copies, unit_cell
 from reference import assert_finds_the_maxima, perfect_shell, perfect_sites, searched_set
 from scipy.spatial.transform import Rotation
 
 from hoomd_pgop import PGOP, Operators, misorientation, point_group
+from hoomd_pgop._calculators.pgop.search import effort
 
 SITES = [pytest.param(*site[1:], id=site[0]) for site in perfect_sites()]
 
@@ -54,6 +55,61 @@ def test_the_orbit_of_a_point_scores_one_for_its_group(group):
     orbit = np.concatenate([matrices @ seed for seed in seeds])
     pgop = PGOP(group, 0.075).compute_bonds(*turned_copies(orbit, 16))
     assert pgop.particle_order.min() >= 0.9999
+
+
+@pytest.mark.parametrize("sigma", [0.05, 0.02, 0.003])
+@pytest.mark.parametrize(
+    ("group", "seed"),
+    [
+        ("Oh", [0.6, 0.6, 0.6]),
+        ("Td", [1, 0, 0]),
+        ("D3h", [0.8, 0, 0.6]),
+        ("D3h", [0.9, 0.4, 0]),
+        ("D2d", [0.89, 0.36, 0.55]),
+        ("C3v", [0.89, 0.36, 0.55]),
+        ("D4", [0.96, 0.27, 0]),
+    ],
+)
+def test_a_small_orbit_scores_one_however_sharp(group, seed, sigma):
+    orbit = np.unique(np.round(point_group(group).matrices @ seed, 9) + 0, axis=0)
+    pgop = PGOP(group, sigma).compute_bonds(*turned_copies(orbit, 48))
+    assert pgop.particle_order.min() >= 0.9999
+
+
+def test_far_bonds_of_unlike_lengths_take_the_best_axis_and_a_mirror():
+    pair = [[3, 0, 0], [4 * np.cos(0.4), 4 * np.sin(0.4), 0]]
+    bonds, counts = turned_copies(np.array(pair), 16)
+    pgop = PGOP(["Oh", "D3h"], 0.02)
+    # So many operators, but for the identity, leave each of the two in place.
+    expected = [[(7 + 1) / 2 / 47, (5 + 1) / 2 / 11]] * 16
+    np.testing.assert_allclose(
+        pgop.compute_bonds(bonds, counts).particle_order, expected, atol=2e-5
+    )
+    np.testing.assert_allclose(pgop.compute_bonds(bonds[:1], [1]).mean, [7 / 47, 5 / 11], atol=2e-5)
+
+
+@pytest.mark.parametrize("group", ["Oh", "D3h", "D3"])
+def test_anchors_find_what_a_grid_does_in_a_gas(group, monkeypatch):
+    system = gas([20] * 3, 192)
+    found = PGOP(group, 0.15).compute(system).particle_order
+    monkeypatch.setattr(effort, "has_anchors", lambda _: False)
+    copy = Operators(point_group(group).matrices, name="with_its_own_plans")
+    on_grid = PGOP(copy, 0.15).compute(system).particle_order
+    assert (found != on_grid).any()
+    assert np.maximum(on_grid - found, 0).mean() <= 0.001
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("sigma", [0.25, 0.12, 0.062, 0.05])
+@pytest.mark.parametrize("weighted", [False, True])
+def test_folded_steps_find_what_steps_by_operator_do(sigma, weighted):
+    _, _, bonds, counts, _ = searched_set("nucleus-rad-Oh-0.075")
+    weights = np.random.default_rng(0).uniform(0.1, 1, len(bonds)) if weighted else None
+    default, thorough = (
+        PGOP(["Oh", "D3h"], sigma, search=search).compute_bonds(bonds, counts, weights=weights)
+        for search in ("default", "thorough")
+    )
+    assert np.maximum(thorough.particle_order - default.particle_order, 0).mean() <= 0.001
 
 
 @pytest.mark.parametrize("name", ["liquid-rad-Oh-0.075", "nucleus-rad-D3h-0.075"])

@@ -105,8 +105,12 @@ def _folded(tier: Tier, folding: Folding) -> Effort:
     cubic, soft = folding == Folding.Oh, tier.radius < 9 and tier.bonds < 25
     # Many bonds make f rough even where each is wide.
     scale = min(max(tier.radius, 25.3 if tier.bonds > 25 else 16.9), _FINEST_RADIUS) / 16.9
-    spacing = 0.21 if soft else 0.165 / scale**0.45
-    degree = 10 if soft else 2 * round(6 * scale**0.6) + 2 * cubic
+    if soft:
+        spacing, degree = 0.21, 10
+    elif cubic:
+        spacing, degree = 0.165 / scale**0.45, 2 * round(6 * scale**0.7)
+    else:
+        spacing, degree = 0.176 / scale**0.52, round(11 * scale**0.7)
     count = round((7 if cubic else 14) * scale**1.8 * (0.8 if soft else 1))
     counts = _dwindling(count, 0.42 if scale == 1 else 0.55)
     if not (cubic and soft):
@@ -115,7 +119,7 @@ def _folded(tier: Tier, folding: Folding) -> Effort:
     matched = (1 if cubic else 3) if tier.crowded else 0 if scale < 1.2 else 1 if cubic else 3
     if tier.radius < 7:
         counts, matched = [*counts, 1], len(counts) + 1
-    sharpness = 1.5 / spacing**2
+    sharpness = 1.6 / spacing**2
     rounds = [
         Round(count, min(sharpness * 2**step, 1e4), folded=True)
         for step, count in enumerate(counts)
