@@ -3,6 +3,8 @@
 import argparse
 import os
 import platform
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -14,11 +16,13 @@ from settings import report_settings
 from hoomd_pgop import _core
 
 PARTS = ["spatula", "plot", "costs", "alternatives", "settings"]
+# These print the figures of their own pages, and run only when asked for.
+SCRIPTS = ["crystals", "biasing"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--only", nargs="+", choices=PARTS + SCRIPTS, default=PARTS)
     parser.add_argument("--spatula-python", help="a Python that has spatula-analysis 0.2.0")
     parser.add_argument("--other-python", help="a Python that has another build of hoomd_pgop")
     parser.add_argument("--plot", type=Path, default=Path("shortfall.png"))
@@ -28,7 +32,7 @@ def main() -> None:
     freud.parallel.set_num_threads(1)
     print(f"{platform.machine()}, {os.cpu_count()} cores, {', '.join(_core.targets())}")
     spatula = Spatula(args.spatula_python) if args.spatula_python else None
-    if spatula is None:
+    if spatula is None and {"spatula", "plot"} & set(args.only):
         print("SPATULA is not available, so its columns are NaN and there is no plot.")
     with tempfile.TemporaryDirectory() as folder:
         if "spatula" in args.only:
@@ -41,6 +45,9 @@ def main() -> None:
             report_alternatives()
         if "settings" in args.only:
             report_settings(args.other_python)
+    for name in SCRIPTS:
+        if name in args.only:
+            subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py")], check=True)
 
 
 if __name__ == "__main__":

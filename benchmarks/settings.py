@@ -29,7 +29,7 @@ def jobs() -> dict[str, Job]:
     droplet = frame(copies=(3, 3, 3))[1]
     return {
         f"sigma {SIGMA}": job(dense),
-        **{f"sigma {s}": job(dense, sigma=s) for s in (0.15, 0.1, 0.065, 0.055, 0.047, 0.04, 0.03)},
+        **{f"sigma {s}": job(dense, sigma=s) for s in (0.15, 0.1, 0.065, 0.055, 0.04, 0.03)},
         "kappa 50": job(dense, kappa=50),
         "Voronoi neighbours": job(dense, sigma=SIGMA, neighbors="voronoi"),
         "an ideal gas of density 0.024": job((freud.box.Box.cube(50), gas)),
@@ -48,7 +48,7 @@ def first_call_surcharge(python: str, case: Job) -> float:
     return worker.ask(case)[0] - worker.ask(case)[0]
 
 
-def report_settings(other_python: str | None, rounds: int = 7) -> None:
+def report_settings(other_python: str | None, rounds: int = 5) -> None:
     """Every time is divided by that of the main case just before it, and the median is taken."""
     pythons = [sys.executable, *filter(None, [other_python])]
     workers, cases = [Worker(python, "build_worker.py") for python in pythons], jobs()

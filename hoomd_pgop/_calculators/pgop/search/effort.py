@@ -106,26 +106,29 @@ def _folded(tier: Tier, folding: Folding) -> Effort:
     # Many bonds make f rough even where each is wide.
     scale = min(max(tier.radius, 25.3 if tier.bonds > 25 else 16.9), _FINEST_RADIUS) / 16.9
     if soft:
-        spacing, degree = 0.21, 10
-    elif cubic:
-        spacing, degree = 0.165 / scale**0.45, 2 * round(6 * scale**0.7)
+        spacing, degree = 0.21, 10 if cubic else 8
+    elif scale == 1:
+        spacing, degree = (0.165, 12) if cubic else (0.176, 11)
     else:
-        spacing, degree = 0.176 / scale**0.52, round(11 * scale**0.7)
-    count = round((7 if cubic else 14) * scale**1.8 * (0.8 if soft else 1))
-    counts = _dwindling(count, 0.42 if scale == 1 else 0.55)
-    if not (cubic and soft):
+        spacing, degree = 0.165 / scale**0.45, 2 * round(6 * scale**0.6) + 2 * cubic
+    count = round((7 if cubic else 14) * scale**1.8)
+    counts = _dwindling(count, 0.38 if soft else 0.42 if scale == 1 else 0.55)
+    if cubic or not tier.crowded:
         counts.append(1)
-    # The last steps take the best match where it differs from the sum, and then the exact Hessian.
-    matched = (1 if cubic else 3) if tier.crowded else 0 if scale < 1.2 else 1 if cubic else 3
+    # The last steps go by operator: where the sum is not the best match, or for their Hessian.
     if tier.radius < 7:
-        counts, matched = [*counts, 1], len(counts) + 1
+        by_operator = len(counts)
+    else:
+        by_operator = (1 if cubic else 3) if tier.crowded or scale > 1.2 else 0
     sharpness = 1.6 / spacing**2
     rounds = [
         Round(count, min(sharpness * 2**step, 1e4), folded=True)
         for step, count in enumerate(counts)
     ]
-    for step in range(len(rounds) - matched, len(rounds)):
-        rounds[step] = rounds[step]._replace(exact=tier.radius > 19, folded=False)
+    for step in range(len(rounds) - by_operator, len(rounds)):
+        rounds[step] = rounds[step]._replace(
+            exact=tier.radius > (26 if cubic else 19), folded=False
+        )
     if tier.radius > _FINEST_RADIUS:
         rounds += _sharper_rounds(rounds[-1], 4)
     return Effort(
