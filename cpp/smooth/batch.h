@@ -3,7 +3,7 @@
 // Lengths are in the unit that makes the overlap of two bonds 2^-(distance^2).
 #pragma once
 
-#include <cstdint>
+#include "../neighbors/cells.h"
 
 namespace pgop::smooth {
 
@@ -35,8 +35,26 @@ struct Shell {
 // The vectors of scratch memory that a batch needs for each bond of its largest shell.
 constexpr int kScratchPerBond = 12;
 
-// Takes at most one shell for each lane, the largest first. Adds derivative x bond to the virial.
-using RunBatch = void(const Formula& formula, const Shell* shells, int filled, void* scratch,
-                      double virial[3][3]);
+constexpr int kMostLanes = 16;
+
+struct Candidates {
+  Cells cells;
+  double r_max, scale;      // in the positions' unit, and from that to the kernel's
+  const float* rounded[3];  // the cells' positions, scaled, with kMostLanes more after them
+  float sieve;              // no bond's square is longer between those
+};
+
+struct Found {
+  int count;          // one more than kMaxNeighbors, if there are too many
+  std::int32_t twin;  // another particle at the centre's position, or -1
+};
+
+// What each instruction set has a copy of.
+struct Kernel {
+  // Around a wrapped centre, into room for kMaxNeighbors + 1 bonds.
+  Found (*find_shell)(const Candidates&, Position center, std::int32_t row, Bond* bonds);
+  // At most one shell for each lane, the largest first. Adds derivative x bond to the virial.
+  void (*run_batch)(const Formula&, const Shell*, int filled, void* scratch, double virial[3][3]);
+};
 
 }  // namespace pgop::smooth

@@ -8,10 +8,10 @@
 #include "../neighbors/cell_list.h"
 
 // clang-format off
-namespace pgop::scalar::smoothly { smooth::RunBatch run_batch; }
-namespace pgop::baseline::smoothly { smooth::RunBatch run_batch; }
-namespace pgop::avx2::smoothly { smooth::RunBatch run_batch; }
-namespace pgop::avx512::smoothly { smooth::RunBatch run_batch; }
+namespace pgop::scalar::smoothly { extern const smooth::Kernel kKernel; }
+namespace pgop::baseline::smoothly { extern const smooth::Kernel kKernel; }
+namespace pgop::avx2::smoothly { extern const smooth::Kernel kKernel; }
+namespace pgop::avx512::smoothly { extern const smooth::Kernel kKernel; }
 // clang-format on
 
 namespace pgop::smooth {
@@ -22,12 +22,12 @@ constexpr int kJobsPerThread = 32;      // between two serial sums, which bounds
 constexpr double kWorthAThread = 3e6;   // overlaps; about a millisecond
 constexpr double kWorthWatching = 3e9;  // for Ctrl-C, which only a waiting thread can do
 
-RunBatch* kernel_of(const Target& target) {
+const Kernel& kernel_of(const Target& target) {
 #if defined(__x86_64__)
-  if (target.lanes == 16) return avx512::smoothly::run_batch;
-  if (target.lanes == 8) return avx2::smoothly::run_batch;
+  if (target.lanes == 16) return avx512::smoothly::kKernel;
+  if (target.lanes == 8) return avx2::smoothly::kKernel;
 #endif
-  return target.lanes == 1 ? scalar::smoothly::run_batch : baseline::smoothly::run_batch;
+  return target.lanes == 1 ? scalar::smoothly::kKernel : baseline::smoothly::kKernel;
 }
 
 // A run of centres. Its results do not depend on the thread that works on it.
@@ -35,15 +35,19 @@ class Job {
  public:
   std::optional<Fault> fault;
 
-  void find_bonds(const Settings& settings, const Cells& cells, const Points& centers,
+  void find_bonds(const Candidates& candidates, const Target& target, const Points& centers,
                   std::int32_t first, StopFlag stop) {
     first_ = first, size_ = std::min(kCentersPerJob, centers.size - first);
     for (int c = 0; c < size_ && !fault && !stop.raised(); ++c) {
-      const std::size_t room = starts_[c] + kMaxNeighbors + 3;
+      const std::size_t room = starts_[c] + kMaxNeighbors + 1;
       if (bonds_.size() < room) bonds_.resize(std::max(room + 16 * size_, 2 * bonds_.size()));
-      rows_[c] = centers.row(first + c);
-      starts_[c + 1] = starts_[c] + find_shell(settings, cells, centers[first + c], rows_[c],
-                                               bonds_.data() + starts_[c]);
+      const std::int32_t row = rows_[c] = centers.row(first + c);
+      const Position center = candidates.cells.grid.wrap(centers[first + c]);
+      const Found found =
+          kernel_of(target).find_shell(candidates, center, row, &bonds_[starts_[c]]);
+      starts_[c + 1] = starts_[c] + found.count;
+      if (found.count > kMaxNeighbors) fault = Fault{Fault::kTooMany, row, row};
+      if (found.twin >= 0) fault = Fault{Fault::kCoincident, row, found.twin};
     }
   }
 
@@ -57,13 +61,13 @@ class Job {
       shells[--places[count(c)]] = {bonds_.data() + starts_[c], count(c), values + first_ + c};
 
     struct alignas(64) Widest {
-      float lanes[16];
+      float lanes[kMostLanes];
     };
     const std::unique_ptr<Widest[]> scratch(new Widest[kScratchPerBond * largest]);
     for (auto& row : virial_) std::fill_n(row, 3, 0.0);
     for (int c = 0; c < size_ && !stop.raised(); c += target.lanes) {
-      kernel_of(target)(formula, shells + c, std::min(target.lanes, size_ - c), scratch.get(),
-                        virial_);
+      kernel_of(target).run_batch(formula, shells + c, std::min(target.lanes, size_ - c),
+                                  scratch.get(), virial_);
     }
   }
 
@@ -85,37 +89,6 @@ class Job {
 
  private:
   int count(int c) const { return starts_[c + 1] - starts_[c]; }
-
-  int find_shell(const Settings& settings, const Cells& cells, Position center, std::int32_t row,
-                 Bond* bonds) {
-    const double limit = settings.r_max * settings.r_max, scale = settings.scale;
-    struct Near {
-      Position bond;
-      std::int32_t place;
-    } near[kMaxNeighbors + 3];
-    int found = 0;
-    cells.scan(cells.grid.wrap(center), settings.r_max,
-               [&](std::int32_t first, std::int32_t last, Position origin) {
-                 // Every candidate is written and only a near one kept: a branch would be a guess.
-                 for (; first < last && found <= kMaxNeighbors + 1; ++first) {
-                   const Position bond = cells.positions[first] - origin;
-                   near[found] = {bond, first};
-                   found += bond.dot(bond) < limit;
-                 }
-                 return found <= kMaxNeighbors + 1;
-               });
-    int kept = 0;
-    for (int n = 0; n < found; ++n) {
-      const Position bond = near[n].bond * scale;
-      const std::int32_t other = cells.rows[near[n].place];
-      const bool apart = near[n].bond.dot(near[n].bond) > 1e-24 * limit;
-      if (!apart & (other != row)) fault = Fault{Fault::kCoincident, row, other};
-      bonds[kept] = {{float(bond.x), float(bond.y), float(bond.z)}, other};
-      kept += apart;
-    }
-    if (kept > kMaxNeighbors) fault = Fault{Fault::kTooMany, row, row};
-    return kept;
-  }
 
   std::int32_t first_ = 0, size_ = 0, rows_[kCentersPerJob], starts_[kCentersPerJob + 1] = {};
   std::vector<Bond> bonds_;
@@ -139,6 +112,20 @@ bool spans_too_many_boxes(const Grid& grid, double r_max) {
   return boxes > 16 * kMaxNeighbors;
 }
 
+Candidates for_sifting(const Settings& settings, const Cells& cells, std::vector<float>& rounded) {
+  const std::size_t size = cells.size;
+  rounded.resize(3 * size + kMostLanes);
+  float *x = rounded.data(), *y = x + size, *z = y + size;
+  double farthest = 0;
+  for (std::size_t p = 0; p < size; ++p) {
+    const Position scaled = cells.positions[p] * settings.scale;
+    x[p] = float(scaled.x), y[p] = float(scaled.y), z[p] = float(scaled.z);
+    farthest = std::max(farthest, scaled.largest());
+  }
+  const double reach = settings.formula.r_max * (1 + 1e-6) + 1e-6 * farthest;
+  return {cells, settings.r_max, settings.scale, {x, y, z}, float(reach * reach)};
+}
+
 }  // namespace
 
 void evaluate(const Settings& settings, const Box& box, const Points& centers,
@@ -151,6 +138,8 @@ void evaluate(const Settings& settings, const Box& box, const Points& centers,
   const Cells cells = list.view();
   if (spans_too_many_boxes(cells.grid, settings.r_max))
     throw Fault{Fault::kTooMany, centers.row(0), centers.row(0)};
+  std::vector<float> rounded;
+  const Candidates sifted = for_sifting(settings, cells, rounded);
   Formula formula = settings.formula;
   formula.operators = settings.operators.data();
 
@@ -166,7 +155,7 @@ void evaluate(const Settings& settings, const Box& box, const Points& centers,
     const std::int32_t count = std::min<std::int32_t>(jobs.size(), all_jobs - done);
     const auto run = [&](std::int64_t item, int, StopFlag stop) {
       Job& job = jobs[item];
-      job.find_bonds(settings, cells, centers, (done + item) * kCentersPerJob, stop);
+      job.find_bonds(sifted, target, centers, (done + item) * kCentersPerJob, stop);
       if (!job.fault && !stop.raised()) job.differentiate(formula, target, sums.values, stop);
     };
     if (here) {

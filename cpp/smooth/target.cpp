@@ -1,5 +1,6 @@
-// From shells to their values and derivatives. Compiled once for each instruction set.
+// Shells, and their values and derivatives. Compiled once for each instruction set.
 #include "overlaps.h"
+#include "shell.h"
 
 namespace pgop::PGOP_TARGET::smoothly {
 namespace {
@@ -61,8 +62,6 @@ Real differentiate(const Formula& formula, Slot* slots, int count, Real virial[3
   return value;
 }
 
-}  // namespace
-
 void run_batch(const Formula& formula, const Shell* shells, int filled, void* scratch,
                double virial[3][3]) {
 #if PGOP_X86_LANES
@@ -97,5 +96,14 @@ void run_batch(const Formula& formula, const Shell* shells, int filled, void* sc
   _mm_setcsr(saved);
 #endif
 }
+
+smooth::Found find_shell(const smooth::Candidates& candidates, Position center, std::int32_t row,
+                         smooth::Bond* bonds) {
+  return ShellFinder(candidates, row, bonds).around(center);
+}
+
+}  // namespace
+
+extern const smooth::Kernel kKernel{find_shell, run_batch};
 
 }  // namespace pgop::PGOP_TARGET::smoothly

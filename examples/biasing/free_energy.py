@@ -17,9 +17,11 @@ from scipy.special import logsumexp
 
 import hoomd_pgop
 
-KT, K, BIAS_FACTOR = 1.0, 4e3, 10
-CENTERS = np.linspace(0.18, 0.54, 13)
-EDGES = np.linspace(0.16, 0.56, 21)
+KT, BIAS_FACTOR = 1.0, 15
+# The liquid's well is narrow and its wall steep, so the windows there are close and stiff.
+CENTERS = np.array([*np.linspace(0.18, 0.27, 10), 0.29, 0.31, *np.linspace(0.34, 0.54, 6)])
+SPRINGS = np.repeat([3e4, 1e4, 2.5e3], [10, 2, 6])
+EDGES = np.linspace(0.17, 0.55, 20)
 BARRIER = 0.28
 
 
@@ -38,7 +40,7 @@ def save(path, **arrays):
 
 def run_metadynamics(path, steps, seed):
     simulation = liquid(seed)
-    bias = hoomd_pgop.Metadynamics(SMOOTH, KT, width=0.015, height=0.7, bias_factor=BIAS_FACTOR)
+    bias = hoomd_pgop.Metadynamics(SMOOTH, KT, width=0.005, bias_factor=BIAS_FACTOR, trigger=50)
     simulation.operations.integrator.forces.append(bias)
     values, biases = [], []
     for _ in range(steps // 2000):
@@ -50,12 +52,12 @@ def run_metadynamics(path, steps, seed):
 def run_umbrella(path, sweeps, steps, seed):
     """Up through the windows and down again, so that lag shows as a difference between sweeps."""
     simulation = liquid(seed)
-    restraint = hoomd_pgop.Restraint(SMOOTH, K, CENTERS[0])
+    restraint = hoomd_pgop.Restraint(SMOOTH, SPRINGS[0], CENTERS[0])
     simulation.operations.integrator.forces.append(restraint)
     values = np.empty((sweeps, len(CENTERS), steps // 20))
     for sweep in range(sweeps):
         for window in np.arange(len(CENTERS))[:: -1 if sweep % 2 else 1]:
-            restraint.center = CENTERS[window]
+            restraint.k, restraint.center = SPRINGS[window], CENTERS[window]
             simulation.run(steps // 4)
             values[sweep, window] = sample(simulation, steps, lambda: restraint.value)
         save(path, values=values[: sweep + 1])
@@ -83,7 +85,7 @@ def of_windows(sweeps):
     """MBAR, with the unbiased system as one more state that has no samples."""
     windows = np.concatenate(sweeps[:, :, ::2], axis=1)
     values = windows.ravel()
-    energies = [*(K / 2 * (values - center) ** 2 / KT for center in CENTERS), 0 * values]
+    energies = [*(SPRINGS[:, None] / 2 * (values - CENTERS[:, None]) ** 2 / KT), 0 * values]
     mbar = pymbar.MBAR(np.array(energies), [*map(len, windows), 0])
     return summary(values, mbar.weights()[:, -1])
 
@@ -144,7 +146,7 @@ def main():
     if "metadynamics" in parts:
         run_metadynamics(folder / "metadynamics.npz", 4_000 if quick else 700_000, seed)
     if "umbrella" in parts:
-        run_umbrella(folder / "umbrella.npz", *((2, 120) if quick else (18, 2_000)), seed + 1)
+        run_umbrella(folder / "umbrella.npz", *((2, 80) if quick else (20, 1_600)), seed + 1)
     if "compare" in parts:
         compare(folder)
 

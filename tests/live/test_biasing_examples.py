@@ -51,7 +51,9 @@ def test_its_analysis_of_windows_recovers_a_known_free_energy(monkeypatch):
 
     values, rng = np.linspace(0.1, 0.6, 2001), np.random.default_rng(0)
     exact = 3 * np.cos(25 * values)
-    weights = np.exp(-exact - example.K / 2 * (values - example.CENTERS[:, None]) ** 2)
+    weights = np.exp(
+        -exact - example.SPRINGS[:, None] / 2 * (values - example.CENTERS[:, None]) ** 2
+    )
     windows = [rng.choice(values, (6, 300), p=each / each.sum()) for each in weights]
     found, errors = example.jackknife(example.of_windows, np.swapaxes(windows, 0, 1))
     shifts = (found - example.summary(values, np.exp(-exact)))[:-1]
