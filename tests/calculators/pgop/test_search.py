@@ -68,6 +68,7 @@ def test_the_orbit_of_a_point_scores_one_for_its_group(group):
         ("D2d", [0.89, 0.36, 0.55]),
         ("C3v", [0.89, 0.36, 0.55]),
         ("D4", [0.96, 0.27, 0]),
+        ("T", [0.7, 0.45, 0.55]),
     ],
 )
 def test_a_small_orbit_scores_one_however_sharp(group, seed, sigma):
@@ -172,3 +173,11 @@ def test_misorientation_allows_for_symmetry(group, axis, degrees, expected):
     )
     angles = misorientation(*(np.roll(r.as_quat(), 1, axis=1) for r in (first, second)), group)
     np.testing.assert_allclose(np.degrees(angles), expected, atol=1e-4)
+
+
+def test_a_value_does_not_depend_on_the_shells_beside_it():
+    box, points = gas([20] * 3, 192)
+    pgop = PGOP(["Oh", "D3h"], 0.15)
+    together = pgop.compute((box, points)).particle_order
+    alone = [pgop.compute((box, points), centers=[i]).particle_order[0] for i in range(40)]
+    np.testing.assert_array_equal(alone, together[:40])

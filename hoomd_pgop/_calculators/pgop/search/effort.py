@@ -58,7 +58,8 @@ class Effort:
 
 
 def effort_for(symmetry: Symmetry, tier: Tier, always_exact: bool, thorough: bool) -> Effort:
-    # Folding sums over the bonds near an image, which is far from f where there are many.
+    # Folding sums over the bonds near an image, which is far from f where they are close together.
+    # The softest shells only borrow its coarse grids.
     foldable = tier.gap > 4 or (tier.radius < 7 and tier.bonds < 25)
     folding = _folding(symmetry) if foldable and not always_exact else Folding.none
     if _is_sparse(tier) and has_anchors(symmetry):
@@ -80,9 +81,13 @@ def _folding(symmetry: Symmetry) -> Folding:
 
 def _is_sparse(tier: Tier) -> bool:
     """Whether bonds are so few, for their sharpness, that images rarely meet them by chance."""
-    if tier.radius > 26:
-        return tier.bonds < (15 if tier.spread > 7 else 9)
-    return tier.bonds < (6 if tier.radius > 19 else 4 if tier.radius > 12 else 0)
+    # A dozen bonds of one length may be an orbit whose near pairs no mirror or half turn swaps.
+    if tier.radius > 26 and tier.spread > (2 if tier.radius > _FINEST_RADIUS else 7):
+        return tier.bonds < 15
+    return any(
+        tier.radius > radius and tier.bonds < bonds
+        for radius, bonds in ((12, 4), (19, 6), (26, 9), (41, 11))
+    )
 
 
 def _from_anchors(tier: Tier, folding: Folding, thorough: bool) -> Effort:
@@ -93,7 +98,7 @@ def _from_anchors(tier: Tier, folding: Folding, thorough: bool) -> Effort:
         Round(count, sharpness * growth**step, exact=step > 0, folded=bool(folding))
         for step, count in enumerate(_dwindling(count, 0.5))
     ]
-    spacing = 0.025 if thorough else 0.065 if tier.bonds < 6 else 0.04
+    spacing = 0.025 if thorough else 0.065
     rounds += _sharper_rounds(rounds[-1], 1 if tier.radius < 152 else 4)
     return Effort(
         spacing, 0, 0, (0, sharpness), tuple(rounds), -1, 0.1, anchor_pairs=pairs, folding=folding

@@ -33,10 +33,11 @@ def _distinct(poses: Floats, symmetry: Symmetry, within: float) -> Floats:
 
 def _one_of_each_kind(directions: Floats, symmetry: Symmetry) -> Floats:
     """Of these directions and their opposites, one for each set that the normaliser permutes."""
-    directions = _both_signs(directions)
-    images = directions @ to_matrices(symmetry.normalizer)
-    alike = (images @ directions.T > 1 - 1e-9).any(axis=0)
-    return directions[~np.triu(alike, 1).any(axis=0)]
+    left, turns, kept = _both_signs(directions), to_matrices(symmetry.normalizer), []
+    while len(left):
+        kept.append(left[0])
+        left = left[(left @ (turns @ left[0]).T).max(axis=1) < 1 - 1e-9]
+    return np.array(kept).reshape(-1, 3)
 
 
 def _both_signs(directions: Floats) -> Floats:
