@@ -109,7 +109,7 @@ class Bias(hoomd.md.force.Custom):
         )
 
     def _detach_hook(self) -> None:
-        vars(self).pop("_run", None)
+        self.__dict__.pop("_run", None)
 
 
 class _Run:
