@@ -42,7 +42,7 @@ class Link:
 class Lineage:
     """
     born: Whether a frame without it comes before the first link.
-    bulk: Whether the first link is half of the system or, in the first frame, spans the box.
+    bulk: Whether the first link is half of the system or, in the first frame, a slab.
     embryo_size: The third largest cluster at that time: what the liquid makes unprompted.
     announced: Whether a detector fired for it, so that less is asked of its size.
     """
@@ -90,7 +90,7 @@ def trace(
         if not found:
             continue
         size = frame.size_of(found.cluster)
-        had_melted = smallest < min(smallest_nucleus(num_centers), links[0].size / 2)
+        had_melted = smallest < min(smallest_nucleus(num_centers), links[0].size) / 2
         if had_melted and size >= num_centers / 2:
             # Any embryo of a melt has its members in the crystal that melted, but is a new start.
             count, embryo_size = at_smallest
@@ -117,7 +117,8 @@ def _is_bulk(frame: Classified, cluster: int) -> bool:
     members = frame.rows_of(cluster)
     if len(members) >= frame.centers.sum() / 2:
         return True
-    return any(body_of(frame.system, members, frame.centers, frame.cutoff, None).spans)
+    spans = body_of(frame.system, members, frame.centers, frame.cutoff, None).spans
+    return sum(spans) >= frame.system.dimensions - 1
 
 
 def find_growing(

@@ -17,6 +17,7 @@ from .._base.palette import UNNAMED, colors_of
 
 _STAGES = 5
 _SMALLEST_STAGE = 20
+_NEARLY = 0.98  # of its largest size, which a full box reaches by chance and late
 _FRACTION = "fraction_"
 # Rows: to the right, up, and towards the viewer, who looks at a corner of the box from above.
 _VIEW = np.array([[0.8, -0.6, 0], [0.168, 0.224, 0.96], [-0.576, -0.768, 0.28]])
@@ -34,7 +35,7 @@ def draw_growth(folder: Path, nucleus: int) -> Figure:
     colors = np.array([*colors_of(names), UNNAMED])
     sizes = columns["size"]
     clock = "step" if np.all(np.diff(columns["step"]) > 0) else "frame"
-    times, stages = columns[clock], _stages(sizes, columns["spans"] > 0)
+    times, stages = columns[clock], _stages(sizes)
 
     figure = Figure(figsize=(10, 4.8), layout="constrained")
     grid = figure.add_gridspec(2, len(stages), height_ratios=(6, 5))
@@ -61,18 +62,11 @@ def draw_growth(folder: Path, nucleus: int) -> Figure:
     return figure
 
 
-def _stages(sizes: Floats, spans: Any) -> Ints:
-    """Rows evenly spaced in radius: while the nucleus is free of its images, and at its largest."""
-    free = sizes[: int(np.argmax(spans)) or None]
-    if free.max() < 0.9 * sizes.max():
-        return np.unique([*_by_radius(free, _STAGES - 1), np.argmax(sizes)])
-    return np.unique(_by_radius(sizes, _STAGES))
-
-
-def _by_radius(sizes: Floats, count: int) -> list[int]:
-    least = min(max(sizes[0], _SMALLEST_STAGE), sizes.max())
-    wanted = np.linspace(np.cbrt(least), np.cbrt(sizes.max()), count) ** 3
-    return [int(np.argmax(sizes >= size - 0.5)) for size in wanted]
+def _stages(sizes: Floats) -> Ints:
+    """The rows at which it first reached some evenly spaced radii."""
+    radii = np.cbrt([min(max(sizes[0], _SMALLEST_STAGE), sizes.max()), _NEARLY * sizes.max()])
+    wanted = np.linspace(*radii, _STAGES) ** 3
+    return np.unique([np.argmax(sizes >= size - 0.5) for size in wanted])
 
 
 def _members(file: Any, frame: int) -> tuple[Floats, Ints, float]:

@@ -20,7 +20,7 @@ def growing_nuclei(
     min_size: int | None,
 ) -> Iterator[Lineage]:
     """Yield one for each time that crystallisation began. The arrays go with `indices`."""
-    edges = np.flatnonzero(np.diff(largest >= needed, prepend=False, append=False))
+    edges = np.flatnonzero(np.diff(largest >= needed / 2, prepend=False, append=False))
     beyond_doubt = largest >= np.minimum(num_centers / 2, NO_EMBRYO * needed)
     spells = [
         (start, stop)

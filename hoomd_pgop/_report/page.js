@@ -4,7 +4,7 @@
   const byId = (id) => document.getElementById(id);
   const data = JSON.parse(byId("data").textContent);
   const INK = "#1d2733", GRID = "#e8ecf0", ACCENT = "#1f5fa8";
-  const GROUP_COLORS = ["#1f5fa8", "#c9701a", "#00857c", "#a03a94", "#7a6a00", "#5d6b7a"];
+  const GROUP_COLORS = ["#00857c", "#c9701a", "#1f5fa8", "#a03a94", "#7a6a00", "#5d6b7a"];
   const CONFIG = {
     responsive: true, displaylogo: false, showSendToCloud: false,
     modeBarButtonsToRemove: [
@@ -107,6 +107,8 @@
 
   const bytes = (text) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
 
+  const along = (way, point) => way[0] * point[0] + way[1] * point[1] + way[2] * point[2];
+
   function hasWebGL() {
     return Boolean(document.createElement("canvas").getContext("webgl"));
   }
@@ -135,7 +137,7 @@
     const solid = data.dimensions === 3 && hasWebGL();
     const unnamed = data.kinds.length - 1;
     const hidden = new Set();
-    let nucleus, kinds, playing = false, zoom = 1;
+    let nucleus, kinds, playing = false, zoom = 1, dragmode = "turntable";
     const HOME = 1.95;  // the side of the drawn cube, in units of half the view's height
     let camera = { eye: { x: 1.6, y: 1.0, z: 0.7 }, projection: { type: "orthographic" } };
 
@@ -191,9 +193,11 @@
       const points = data.kinds.map(() => [[], [], []]);
       // The cut faces the viewer. A flat view looks down the z axis.
       const eye = solid ? [camera.eye.x, camera.eye.y, camera.eye.z] : [0, 0, 1];
+      let depth = 1e-9 * extent;
       labels.forEach((label, row) => {
         const point = [0, 1, 2].map((part) => packed[3 * row + part] * extent / 32767);
-        if (cut && point.reduce((sum, value, part) => sum + value * eye[part], 0) > 0) return;
+        depth = Math.max(depth, Math.abs(along(eye, point)));
+        if (cut && along(eye, point) > 0) return;
         point.forEach((value, part) => points[label ? label - 1 : unnamed][part].push(value));
       });
       // Markers are sized in pixels, so their size follows the zoom by hand. In 3D, Plotly
@@ -206,7 +210,13 @@
         return {
           type, x, y, z, name: kind.label, meta: kind.index, mode: "markers", hoverinfo: "name",
           visible: hidden.has(kind.index) ? "legendonly" : true,
-          marker: { size, color: color(kind, 0.95), opacity: 1, line: { color: color(kind, 0.45), width: 1 } },
+          marker: {
+            size, opacity: 1, line: { color: color(kind, 0.4), width: 1 },
+            // Darker with depth, as discs have no shading of their own.
+            color: x.map((_, row) => along(eye, [x[row], y[row], z[row]])),
+            cmin: data.dimensions === 2 ? -1 : -depth, cmax: data.dimensions === 2 ? 0.3 : depth,
+            colorscale: [[0, color(kind, 0.45)], [0.5, color(kind, 0.8)], [1, color(kind)]],
+          },
         };
       });
       const [x, y, z] = boxEdges(now.cell);
@@ -220,7 +230,7 @@
       style.legend.itemsizing = "constant";
       if (solid) {
         style.scene = {
-          xaxis: blank(), yaxis: blank(), zaxis: blank(), camera,
+          xaxis: blank(), yaxis: blank(), zaxis: blank(), camera, dragmode,
           aspectmode: "manual", aspectratio: { x: side, y: side, z: side },
         };
       } else {
@@ -281,11 +291,9 @@
     });
     view.on("plotly_relayout", (change) => {
       camera = change["scene.camera"] ?? camera;
-      const wanted = (change["scene.aspectratio"]?.x ?? HOME * zoom) / HOME;
-      if (Math.abs(wanted - zoom) > 1e-6 || byId("cut").checked) {
-        zoom = wanted;
-        requestAnimationFrame(update);
-      }
+      zoom = (change["scene.aspectratio"]?.x ?? HOME * zoom) / HOME;
+      dragmode = change["scene.dragmode"] ?? dragmode;
+      requestAnimationFrame(update);
     });
   }
 

@@ -145,9 +145,11 @@ class _Teller:
                 f"At times, {counted(others, 'other cluster')} had {own.needed[top]:,} particles "
                 "or more as well."
             )
-        if shrank or nucleus.frames[-1] < line.frames[-1]:
-            fate = "was last seen" if nucleus.frames[-1] < line.frames[-1] else "had shrunk"
-            sentences.append(f"It {fate} at {at(-1)}, with {counted(int(sizes[-1]), 'particle')}.")
+        later = line.where(line.frames > nucleus.frames[-1])
+        if shrank:
+            sentences.append(f"It had shrunk to {sizes[-1]:,} by {at(-1)}.")
+        elif len(later):
+            sentences.append(f"It was gone by {self._at(later, 0)}.")
         elif sizes[-1] < min(_SECURE, own.sizes[-1] / 2):
             sentences.append("A cluster of that size may still dissolve.")
         return sentences

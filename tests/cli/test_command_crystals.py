@@ -154,6 +154,7 @@ def slabs(*widths):
         pytest.param(lambda: balls(0, 1.4, 0), "No crystal formed", id="embryo"),
         pytest.param(lambda: balls(9, 9), "crystalline from the first frame", id="crystal"),
         pytest.param(lambda: balls(9, 3.3, 2.4), "as in melting", id="melting"),
+        pytest.param(lambda: balls(9, 1.8, 9), "and gained it again", id="dip"),
         pytest.param(lambda: balls(2.4, 2.4), "was there from the first frame", id="idle seed"),
         pytest.param(lambda: slabs(1.1, 2.1), "was there from the first frame", id="slab"),
         pytest.param(lambda: balls(0, 9), "between step 100 and step 200", id="at once"),
@@ -194,9 +195,9 @@ def test_a_nucleus_is_followed_in_awkward_files(kind):
 
 
 def test_a_run_that_melts_and_freezes_twice():
-    settings = analyze(balls(9, 1.4, 2.0, 9, 0, 1.5, 2.4))
+    settings = analyze(balls(9, 0, 2.0, 9, 0, 1.5, 2.4))
     rows = table(OUT, "nucleus.csv")
-    assert (rows["frame"], rows["nucleus"]) == ([1, 2, 3, 5, 6], [0, 0, 0, 1, 1])
+    assert (rows["frame"], rows["nucleus"]) == ([2, 3, 5, 6], [0, 0, 1, 1])
     assert "as in melting. 2 nuclei grew" in settings["summary"]
 
 

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from lattices import cubic
 from sample_files import write_gsd
 
 from hoomd_pgop import PGOP, Event, Frame
@@ -221,6 +222,34 @@ def test_a_seed_grew_if_it_stands_out_from_the_embryos():
     assert (seed.birth, seed.grew) == (None, True)
     assert not follow(film([ball(2), *embryos], [ball(3), *embryos])).grew
     assert follow(film([ball(2), *embryos], [ball(3), *embryos]), min_size=50).grew
+
+
+def test_an_embryo_of_a_melt_does_not_descend_from_the_crystal_that_melted():
+    nucleus = follow(film([ball(6)], [ball(2)], [ball(1)], [ball(2)], [ball(5)]))
+    assert (nucleus.series("frame").tolist(), nucleus.grew) == ([2, 3, 4], True)
+    dip = follow(film([ball(6)], [ball(3)], [ball(5)]))
+    assert (len(dip), dip.grew) == (3, False)
+
+
+def test_the_default_classifier_follows_the_larger_of_two_crystals_that_meet():
+    box, sites = cubic("fcc", 8)
+
+    def frame(seed, *balls):
+        inside = np.zeros(len(sites), bool)
+        for x, radius in balls:
+            inside |= np.linalg.norm((sites - (x, 4, 0) + 4) % 8 - 4, axis=1) < radius
+        noise = np.random.default_rng(seed).normal(size=sites.shape)
+        return box, sites + noise * np.where(inside, 0.015, 0.25)[:, None]
+
+    scenes = [], [(-2, 1.4)], [(-2, 1.7), (2, 1.2)], [(-2, 2.4), (2, 2.0)]
+    nucleus = follow_nucleus([frame(seed, *balls) for seed, balls in enumerate(scenes)])
+    assert (nucleus.birth.frame, nucleus.grew) == (1, True)
+    assert nucleus.series("merges").tolist() == [0, 0, 1]
+    young = nucleus[1]
+    assert young.size == pytest.approx(4 * 4 / 3 * np.pi * 1.7**3, rel=0.3)
+    np.testing.assert_allclose((young.center - (-2, 4, 0) + 4) % 8, 4, atol=0.2)
+    assert young.fractions[nucleus.structures.index("fcc")] > 0.8
+    assert young.core_order[0] > young.surface_order[0] + 0.2
 
 
 @pytest.fixture

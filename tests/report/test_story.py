@@ -45,7 +45,8 @@ def test_a_seed_is_not_born_and_a_crystal_may_melt_before_and_after():
     (told,) = tell(run_of(line, [growth(line, [2, 3, 4])]))
     assert told.startswith("The first frame's fcc crystal had lost most of its order by step 2,000")
     assert "grew to 900" in told
-    assert told.endswith("It was last seen at step 5,000, with 40 particles.")
+    assert told.endswith("It had shrunk to 40 by step 5,000.")
+    assert tell(run_of(line, [growth(line, [2, 3])]))[0].endswith("It was gone by step 5,000.")
 
 
 def test_a_change_of_structure():
