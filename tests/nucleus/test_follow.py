@@ -237,16 +237,16 @@ def test_the_default_classifier_follows_the_larger_of_two_crystals_that_meet():
     def frame(seed, *balls):
         inside = np.zeros(len(sites), bool)
         for x, radius in balls:
-            inside |= np.linalg.norm((sites - (x, 4, 0) + 4) % 8 - 4, axis=1) < radius
+            inside |= np.linalg.norm((sites - (x, x + 6, 0) + 4) % 8 - 4, axis=1) < radius
         noise = np.random.default_rng(seed).normal(size=sites.shape)
         return box, sites + noise * np.where(inside, 0.015, 0.25)[:, None]
 
-    scenes = [], [(-2, 1.4)], [(-2, 1.7), (2, 1.2)], [(-2, 2.4), (2, 2.0)]
+    scenes = [], [(-2, 1.5)], [(-2, 2.0), (2, 1.6)], [(-2, 3.3), (2, 3.0)]
     nucleus = follow_nucleus([frame(seed, *balls) for seed, balls in enumerate(scenes)])
     assert (nucleus.birth.frame, nucleus.grew) == (1, True)
     assert nucleus.series("merges").tolist() == [0, 0, 1]
     young = nucleus[1]
-    assert young.size == pytest.approx(4 * 4 / 3 * np.pi * 1.7**3, rel=0.3)
+    assert young.size == pytest.approx(4 * 4 / 3 * np.pi * 2.0**3, rel=0.3)
     np.testing.assert_allclose((young.center - (-2, 4, 0) + 4) % 8, 4, atol=0.2)
     assert young.fractions[nucleus.structures.index("fcc")] > 0.8
     assert young.core_order[0] > young.surface_order[0] + 0.2
