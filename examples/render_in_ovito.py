@@ -1,4 +1,7 @@
-"""Render a frame twice with OVITO: its crystals by structure, and all particles by PGOP."""
+"""Render a frame twice with OVITO: its crystals by structure, and all particles by PGOP.
+
+On Linux, OVITO needs a Vulkan driver: mesa-vulkan-drivers works without a GPU.
+"""
 
 import argparse
 
@@ -31,13 +34,18 @@ def render(*modifiers):
     return matplotlib.image.imread(arguments.output)
 
 
-small_liquid = ComputePropertyModifier(
-    output_property="Radius",
-    expressions=["(StructureType == 0 ? 0.12 : 0.45) * (CellVolume / N)^(1/3)"],
-)
+def spheres(radius):
+    """The radius is an expression, in mean spacings."""
+    expression = f"({radius}) * (CellVolume / N)^(1/3)"
+    return ComputePropertyModifier(output_property="Radius", expressions=[expression])
+
+
 by_value = ColorCodingModifier(
     property="PGOP Oh", start_value=0.2, end_value=0.7, gradient=ColorCodingModifier.Viridis()
 )
-halves = [render(CrystalModifier(), small_liquid), render(PGOPModifier(groups="Oh"), by_value)]
+halves = [
+    render(CrystalModifier(), spheres("StructureType == 0 ? 0.12 : 0.45")),
+    render(PGOPModifier(groups="Oh"), by_value, spheres("0.45")),
+]
 matplotlib.image.imsave(arguments.output, np.hstack(halves))
 print(f"Wrote {arguments.output}")

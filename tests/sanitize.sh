@@ -6,7 +6,7 @@ set -euo pipefail
 source "$(dirname "$0")/../scripts/environment.sh"
 
 kind=${1:-}
-tests=("$root/tests/calculators/pgop/test_degenerate.py")
+tests=("$root"/tests/calculators/*/test_*degenerate.py)
 case $kind in
   address)
     checks=address,undefined,float-cast-overflow runtime=libasan.so gpu=HOST

@@ -13,7 +13,7 @@ from sample_files import needs, write, xyz_text
 from scipy.spatial.transform import Rotation
 
 import hoomd_pgop
-from hoomd_pgop import PGOP, read
+from hoomd_pgop import PGOP, CrystalClassifier, read
 
 RUN = DATA / "lj_nucleation.gsd"
 
@@ -148,7 +148,7 @@ def test_structure_types_have_the_numbers_and_colours_of_template_matching(ovito
 
 def test_the_classifier_gives_the_calculators_results(ovito):
     data = of_run(ovito, hoomd_pgop.CrystalModifier(grains=True)).compute(85)
-    classifier = hoomd_pgop.CrystalClassifier().compute(data)
+    classifier = CrystalClassifier().compute(data)
     unlabelled = np.where(classifier.ordered, "Unnamed", "Other")
     expected = np.where(
         classifier.labels < 0, unlabelled, np.array(classifier.structures)[classifier.labels]
