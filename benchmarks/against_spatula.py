@@ -29,7 +29,7 @@ class Case:
     kappa: float | None = None
     nearest: int | None = None
     fixed: bool = False
-    sample: int = 200  # particles of each frame that SPATULA and the thorough search evaluate
+    sample: int = 100  # particles of each frame that SPATULA and the thorough search evaluate
 
     def __str__(self) -> str:
         return (
@@ -46,11 +46,11 @@ class Case:
 
 
 CASES = [
-    Case("Oh", sample=1000),
-    Case("D3h", sample=1000),
+    Case("Oh", sample=500),
+    Case("D3h", sample=500),
     *map(Case, ["Ih", "Td", "D2d", "C3v", "C2"]),
     Case("Oh", kappa=50),
-    Case("Oh", nearest=42, sample=30),
+    Case("Oh", nearest=42, sample=20),
     Case("Oh", fixed=True, sample=1000),
 ]
 
@@ -101,7 +101,7 @@ def ours(case: Case, index: int, search: str = "default") -> tuple[float, np.nda
     pgop.compute(system, neighbors)
     # One call is so short that it could fall into a lull which SPATULA's long one never sees.
     times: list[float] = []
-    while sum(times) < 0.5:
+    while sum(times) < 0.25:
         times.append(seconds(lambda: pgop.compute(system, neighbors)))
     elapsed = float(np.mean(times))
     return elapsed / len(system[1]), pgop.particle_order[: case.sample, 0]
@@ -152,7 +152,7 @@ def plot_shortfall(spatula: Spatula, path: Path) -> None:
     figure = Figure(figsize=(8, 3.4), layout="constrained")
     index = PART_CRYSTAL[1]
     for axes, group in zip(figure.subplots(1, 2, sharey=True), ("Oh", "D3h"), strict=True):
-        case = Case(group, sample=300)
+        case = Case(group, sample=150)
         curves = {
             "SPATULA, by orientations": {
                 f"{n:,}": spatula.run(case, index, n) for n in (60, 200, 600, 2000, 10_000)

@@ -100,7 +100,8 @@ def assemble(
     subtract_vectors: bool,
 ) -> _core.Plan:
     symmetry, tables = symmetry_of(operators), _NO_TABLES
-    adjacent, on_bonds = np.empty(0, np.int32), np.empty((0, 4))
+    adjacent: Ints = np.empty(0, np.int32)
+    on_bonds: Floats = np.empty((0, 4))
     if not effort.rounds:
         orientations = np.array([orientation or IDENTITY])
     elif effort.anchor_pairs:
