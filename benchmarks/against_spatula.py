@@ -30,6 +30,7 @@ class Case:
     nearest: int | None = None
     fixed: bool = False
     sample: int = 100  # particles of each frame that SPATULA and the thorough search evaluate
+    repeats: int = 1  # of the three frames
 
     def __str__(self) -> str:
         return (
@@ -46,8 +47,8 @@ class Case:
 
 
 CASES = [
-    Case("Oh", sample=500),
-    Case("D3h", sample=500),
+    Case("Oh", sample=300, repeats=3),
+    Case("D3h", sample=500, repeats=3),
     *map(Case, ["Ih", "Td", "D2d", "C3v", "C2"]),
     Case("Oh", kappa=50),
     Case("Oh", nearest=42, sample=20),
@@ -127,13 +128,13 @@ def compare(spatula: Spatula | None) -> None:
     rows = []
     for case in CASES:
         runs: dict[str, list[Any]] = {name: [] for name in ("SPATULA", *targets)}
-        for index in PART_CRYSTAL:
+        for index in PART_CRYSTAL * case.repeats:
             if spatula:
                 runs["SPATULA"].append(spatula.run(case, index, PAPER_ORIENTATIONS))
             for target in targets:
                 with instruction_set(target):
                     runs[target].append(ours(case, index))
-        best = [best_known(case, index) for index in PART_CRYSTAL]
+        best = [best_known(case, index) for index in PART_CRYSTAL] * case.repeats
         theirs = summarize(best, runs["SPATULA"]) if spatula else (np.nan, np.nan)
         row = [str(case), f"{theirs[0]:,.1f}", f"{theirs[1]:.4f}"]
         for target in targets:

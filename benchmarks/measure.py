@@ -1,8 +1,10 @@
 """The frames that are measured, and the way that times are taken."""
 
 import itertools
+import os
 import pickle
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -64,6 +66,20 @@ class Worker:
         pickle.dump(job, self._process.stdin)
         self._process.stdin.flush()
         return pickle.load(self._process.stdout)
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    """Cores differ from moment to moment, so processes that are compared share one."""
+    if sys.platform != "linux":
+        yield
+        return
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, [min(cores)])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 @contextmanager

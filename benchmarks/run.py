@@ -11,11 +11,12 @@ from pathlib import Path
 import freud
 from against_spatula import Spatula, compare, plot_shortfall
 from costs import report_alternatives, report_costs
+from measure import one_core
 from settings import report_settings
 
 from hoomd_pgop import _core
 
-PARTS = ["spatula", "plot", "costs", "alternatives", "settings"]
+PARTS = ["spatula", "plot", "settings", "alternatives", "costs"]
 # These print the figures of their own pages, and run only when asked for.
 SCRIPTS = ["crystals", "biasing"]
 
@@ -31,20 +32,21 @@ def main() -> None:
     os.environ["OVITO_THREAD_COUNT"] = "1"
     freud.parallel.set_num_threads(1)
     print(f"{platform.machine()}, {os.cpu_count()} cores, {', '.join(_core.targets())}")
-    spatula = Spatula(args.spatula_python) if args.spatula_python else None
-    if spatula is None and {"spatula", "plot"} & set(args.only):
-        print("SPATULA is not available, so its columns are NaN and there is no plot.")
-    with tempfile.TemporaryDirectory() as folder:
+    with one_core():
+        spatula = Spatula(args.spatula_python) if args.spatula_python else None
+        if spatula is None and {"spatula", "plot"} & set(args.only):
+            print("SPATULA is not available, so its columns are NaN and there is no plot.")
         if "spatula" in args.only:
             compare(spatula)
         if "plot" in args.only and spatula:
             plot_shortfall(spatula, args.plot)
-        if "costs" in args.only:
-            report_costs(folder)
-        if "alternatives" in args.only:
-            report_alternatives()
         if "settings" in args.only:
             report_settings(args.other_python)
+    if "alternatives" in args.only:
+        report_alternatives()
+    if "costs" in args.only:
+        with tempfile.TemporaryDirectory() as folder:
+            report_costs(folder)
     for name in SCRIPTS:
         if name in args.only:
             subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py")], check=True)

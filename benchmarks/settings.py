@@ -48,7 +48,7 @@ def first_call_surcharge(python: str, case: Job) -> float:
     return worker.ask(case)[0] - worker.ask(case)[0]
 
 
-def report_settings(other_python: str | None, rounds: int = 5) -> None:
+def report_settings(other_python: str | None) -> None:
     """Every time is divided by that of the main case just before it, and the median is taken."""
     pythons = [sys.executable, *filter(None, [other_python])]
     workers, cases = [Worker(python, "build_worker.py") for python in pythons], jobs()
@@ -62,8 +62,9 @@ def report_settings(other_python: str | None, rounds: int = 5) -> None:
         values = [np.array(worker.ask(case)[1]) for worker in workers]
         best = np.max([thorough_values(case), *values], axis=0)
         turns = [(workers[0], main), *((worker, case) for worker in workers)]
+        rounds = 25 if case is main else 5
         times = np.array([[micros(*turn) for turn in turns] for _ in range(rounds)])
-        row = [name, f"{times[:, 1].min():.0f}", f"{np.median(times[:, 1] / times[:, 0]):.2f}"]
+        row = [name, f"{np.median(times[:, 1]):.0f}", f"{np.median(times[:, 1] / times[:, 0]):.2f}"]
         row += [
             f"{np.nanmean(best - values[0]):.4f}",
             f"{first_call_surcharge(pythons[0], case):.2f}",

@@ -24,7 +24,8 @@ def plans_by_tier(
 ) -> Callable[[int], list[_core.Plan]]:
     thorough, fisher = settings.search == "thorough", settings.kappa is not None
     mode = Mode(settings.orientation, thorough, fisher, per_bond_widths, weighted)
-    return lambda tier: [plan_for(operators, tier, mode) for operators in settings.operators]
+    groups = settings.operators
+    return lambda tier: [plan_for(operators, tier, mode) for operators in groups]
 
 
 def given_shells(vectors: Any, counts: Any, weights: Any, directions_only: bool) -> Shells:

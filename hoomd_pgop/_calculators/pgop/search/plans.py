@@ -73,13 +73,13 @@ def _tables(symmetry: Symmetry, spacing: float, degree: int) -> ScreenTables:
     return screen_tables(symmetry, _grid(symmetry, spacing)[0], degree)
 
 
-@lru_cache(maxsize=4096)
 def _effort(symmetry: Symmetry, tier: Tier, mode: Mode) -> Effort:
     if mode.orientation is not None or symmetry.kind == "none":
         return _NO_SEARCH
     return effort_for(symmetry, tier, mode.per_bond_widths, mode.thorough)
 
 
+@lru_cache(maxsize=512)
 def plan_for(operators: Operators, tier_code: int, mode: Mode) -> _core.Plan:
     tier = Tier.from_code(tier_code)
     effort = _effort(symmetry_of(operators), tier, mode)
