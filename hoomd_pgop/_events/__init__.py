@@ -2,5 +2,6 @@
 
 from .detector import EventDetector
 from .event import Event
+from .nucleus_detector import NucleusDetector
 
-__all__ = ["Event", "EventDetector"]
+__all__ = ["Event", "EventDetector", "NucleusDetector"]

@@ -1,8 +1,6 @@
 """The online detector: a bounded window, dupin's proposals, and re-arming."""
 
 import math
-import operator
-import warnings
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -11,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from .._base.versions import check_version
 from .event import Event
+from .online import OnlineDetector, checked_step, integer, row_of
 from .proposal import MIN_CONTEXT, ChangePointDetector, propose
 from .shift import HOLD, Shift, find_shift, has_levelled_off
 
-_STATE_VERSION = 1
 _MIN_WINDOW = 20
 _MIN_BASELINE = 4
 _MIN_PLATEAU = 12
@@ -38,7 +36,7 @@ class _Transition:
     armed_step: int | None = None
 
 
-class EventDetector:
+class EventDetector(OnlineDetector):
     """Find transitions in a signal that arrives one sample at a time.
 
     An event needs a change point from dupin and a change of at least `threshold` times the
@@ -54,6 +52,8 @@ class EventDetector:
         min_change: The least change in the signal's own units: one number, or one per feature.
     """
 
+    _STATE_VERSION = 1
+
     def __init__(
         self,
         detector: ChangePointDetector | None = None,
@@ -62,30 +62,18 @@ class EventDetector:
         threshold: float = 12.0,
         min_change: ArrayLike = 0.0,
     ) -> None:
-        if detector is not None and (
-            isinstance(detector, type) or not callable(getattr(detector, "fit", None))
-        ):
-            raise TypeError(f"detector must be an object with a fit method, not {detector!r}")
-        if hasattr(detector, "predict"):
-            raise TypeError(
-                "detector.fit must return change points: wrap a ruptures estimator in "
-                "dupin.detect.SweepDetector"
-            )
-        if _integer("window", window) < _MIN_WINDOW:
+        super().__init__(detector)
+        if integer("window", window) < _MIN_WINDOW:
             raise ValueError(f"window must hold at least {_MIN_WINDOW} samples, not {window}")
         if not 0 < threshold < math.inf:
             raise ValueError(f"threshold must be positive and finite, not {threshold}")
-        least = _row("min_change", min_change)
+        least = row_of("min_change", min_change)
         if not np.all((least >= 0) & np.isfinite(least)):
             raise ValueError(f"min_change must be finite and not negative, not {least}")
-        self._detector = detector
         self._window = int(window)
         self._threshold = float(threshold)
         self._min_change = least
-        self._steps = np.empty(0, dtype=np.uint64)
-        self._values = np.empty((0, 0))
         self._transition: _Transition | None = None
-        self._reported_until = -1
 
     @property
     def window(self) -> int:
@@ -110,36 +98,21 @@ class EventDetector:
                 went back to a checkpoint: the samples from there on are forgotten.
             values: A number, or one per feature. NaN and infinity count as missing.
         """
-        step = _integer("step", step)
-        if not 0 <= step < 2**64:
-            raise ValueError(f"step must be between 0 and 2**64 - 1, not {step}")
+        step = checked_step(step)
         row = self._checked(values)
         self._rewind(step)
         if not np.isfinite(row).any():
             return None
-        kept = slice(1 - self._window, None)
-        self._steps = np.append(self._steps[kept], np.uint64(step))
-        self._values = np.concatenate([self._values[kept].reshape(-1, len(row)), row[None]])
+        self._append(step, row)
+        self._keep(slice(-self._window, None))
 
         if self._transition is not None and not self.armed:
             self._try_to_rearm(self._transition)
             return None
-        event = self._detect()
-        if event is None:
-            return None
-        if event.step <= self._reported_until:
-            warnings.warn(
-                f"The transition at step {event.step} is not reported: the steps went back, and "
-                f"an event was already detected at step {self._reported_until}. For an unrelated "
-                "run, use a new EventDetector.",
-                stacklevel=2,
-            )
-            return None
-        self._reported_until = step
-        return event
+        return self._unless_repeated(self._detect())
 
     def _checked(self, values: ArrayLike) -> np.ndarray:
-        row = _row("values", values)
+        row = row_of("values", values)
         if len(self._steps) and len(row) != self._values.shape[1]:
             raise ValueError(
                 f"values has {len(row)} features, but earlier samples had {self._values.shape[1]}"
@@ -152,8 +125,7 @@ class EventDetector:
 
     def _rewind(self, step: int) -> None:
         """Forget the samples from `step` on, and what was concluded from them."""
-        if len(self._steps) and step <= int(self._steps[-1]):
-            self._keep(slice(self._index_of(step)))
+        self._forget_from(step)
         transition = self._transition
         if transition is None:
             return
@@ -216,69 +188,26 @@ class EventDetector:
             transition.baseline_step = int(self._steps[first])
             transition.armed_step = int(self._steps[-1])
 
-    def _index_of(self, step: int) -> int:
-        return int(np.searchsorted(self._steps, np.uint64(step)))
-
-    def _keep(self, rows: slice) -> None:
-        self._steps, self._values = self._steps[rows], self._values[rows]
-
     def _history(self) -> dict[str, Any]:
-        """All that the detector has seen, without its settings, as JSON types."""
-        return {
-            "steps": self._steps.tolist(),
-            "values": np.where(np.isfinite(self._values), self._values, np.array(None)).tolist(),
-            "transition": self._transition and asdict(self._transition),
-            "reported_until": self._reported_until,
-        }
+        return super()._history() | {"transition": self._transition and asdict(self._transition)}
 
     def _adopt_history(self, history: dict[str, Any]) -> None:
-        self._steps = np.array(history["steps"], dtype=np.uint64)
-        self._values = np.array(history["values"] or np.empty((0, 0)), dtype=float)
-        self._transition = history["transition"] and _Transition(**history["transition"])
-        self._reported_until = history["reported_until"]
+        super()._adopt_history(history)
+        transition = history.get("transition")
+        self._transition = _Transition(**transition) if transition else None
         self._keep(slice(-self._window, None))
 
-    def _resume(self, history: dict[str, Any], same_signal: bool) -> None:
-        """Carry on from an earlier run's history, unless this detector has seen further."""
-        if len(self._steps) and int(self._steps[-1]) > max(history["steps"], default=-1):
-            return
-        self._adopt_history(history if same_signal else history | {"steps": [], "values": []})
-
-    def __getstate__(self) -> dict[str, Any]:
-        settings = {
-            "detector": self._detector,
+    def _settings(self) -> dict[str, Any]:
+        return {
             "window": self._window,
             "threshold": self._threshold,
             "min_change": self._min_change.tolist(),
         }
-        return {"version": _STATE_VERSION, "settings": settings, "history": self._history()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        check_version("This EventDetector", state["version"], _STATE_VERSION)
+        check_version("This EventDetector", state["version"], self._STATE_VERSION)
         EventDetector.__init__(self, **state["settings"])
         self._adopt_history(state["history"])
 
 
 EventDetector.__module__ = "hoomd_pgop"
-
-
-def _integer(name: str, value: Any) -> int:
-    # Steps read back from a text log arrive as floats.
-    if isinstance(value, float | np.floating) and float(value).is_integer():
-        return int(value)
-    try:
-        return operator.index(value)
-    except TypeError:
-        raise TypeError(f"{name} must be a whole number, not {value!r}") from None
-
-
-def _row(name: str, value: ArrayLike) -> np.ndarray:
-    try:
-        if value is None:
-            raise TypeError
-        row = np.array(value, dtype=float, ndmin=1)
-    except (TypeError, ValueError):
-        raise TypeError(f"{name} must be a number or a list of numbers, not {value!r}") from None
-    if row.ndim != 1 or len(row) == 0:
-        raise ValueError(f"{name} must be a number or a flat list of them, not shape {row.shape}")
-    return row

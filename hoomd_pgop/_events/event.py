@@ -11,7 +11,7 @@ class Event:
         step: The onset: the timestep of the first sample that left the earlier level.
         detected_step: The timestep of the sample that confirmed the transition.
         frames: The indices of the frames that a `Capture` wrote to its burst file for this
-            event. Empty for an event that comes straight from an `EventDetector`.
+            event. Empty for an event that comes straight from a detector.
     """
 
     step: int

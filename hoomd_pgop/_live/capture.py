@@ -14,7 +14,7 @@ import hoomd
 import numpy as np
 
 from .._base.versions import check_version
-from .._events import Event, EventDetector
+from .._events import Event, EventDetector, NucleusDetector
 from .._events.record import Record, read_record, write_record
 from .._ranks.collectives import Ranks
 from .capture_buffer import start_watching, watch_of
@@ -25,7 +25,7 @@ from .capture_burst import (
     missed_onset_warning,
     repeat_warning,
 )
-from .capture_signal import Signal
+from .capture_signal import Signal, is_cluster_size
 from .partition import of_simulation
 
 _STATE_VERSION = 1
@@ -40,15 +40,18 @@ class Capture(hoomd.write.CustomWriter):
     Add the analyzer, the Burst and this writer to ``simulation.operations.writers``.
 
     Args:
-        analyzer: The `Analyzer` whose averages are watched. May be None if `signal` and
-            `trigger` are given.
+        analyzer: The `Analyzer` to watch: the largest cluster of a `CrystalClassifier`, or the
+            averages of a `PGOP`. May be None if `signal` and `trigger` are given.
         burst: The Burst to dump.
         signal: What to watch instead: a callable without arguments, an (object, attribute name)
             pair, or a `hoomd.logging.Logger` of scalars and sequences.
         trigger: When to sample the signal. The default is the analyzer's trigger.
-        detector: An `EventDetector`. The default has default settings.
+        detector: A `NucleusDetector`, which is the default for a classifier's largest cluster,
+            or an `EventDetector`, which is the default for every other signal.
+        nucleus_size: Short for ``detector=NucleusDetector(nucleus_size)``: an event once the
+            largest cluster, also that of a `PGOP`, stays above this size.
         record_after: The steps to keep recording for after the detection. The default is until
-            the signal has levelled off.
+            the signal has levelled off, or the nucleus has stopped growing.
         callback: Called on every rank with each `Event`, once its last frame is on disk.
         event_file: Where events are recorded. The default for ``burst.gsd`` is
             ``burst.events.json``.
@@ -61,7 +64,8 @@ class Capture(hoomd.write.CustomWriter):
         *,
         signal: Any = None,
         trigger: Any = None,
-        detector: EventDetector | None = None,
+        detector: EventDetector | NucleusDetector | None = None,
+        nucleus_size: int | None = None,
         record_after: int | None = None,
         callback: Callable[[Event], object] | None = None,
         event_file: str | os.PathLike[str] | None = None,
@@ -70,24 +74,18 @@ class Capture(hoomd.write.CustomWriter):
             raise TypeError(f"burst must be a hoomd.write.Burst, not {type(burst).__name__}")
         if analyzer is not None and "pgop" not in dir(analyzer):
             raise TypeError(f"analyzer must be an Analyzer, not {type(analyzer).__name__}")
-        watched = Signal(analyzer, signal)
+        detector = _detector(detector, nucleus_size, is_cluster_size(analyzer, signal))
+        watched = Signal(analyzer, signal, wants_size=isinstance(detector, NucleusDetector))
         if trigger is None:
             trigger = getattr(analyzer, "trigger", None)
         if trigger is None:
             raise TypeError("Capture needs a trigger when there is no Analyzer to take one from")
-        if detector is not None and not isinstance(detector, EventDetector):
-            raise TypeError(
-                f"detector must be an EventDetector, not {type(detector).__name__}; a dupin "
-                "detector goes inside one: EventDetector(your_detector)"
-            )
         if callback is not None and not callable(callback):
             raise TypeError(f"callback must be callable, not {callback!r}")
         path = Path(event_file or Path(burst.filename).with_suffix(".events.json"))
         if path.resolve() == Path(burst.filename).resolve():
             raise ValueError(f"event_file is the Burst's own file, {path}")
-        action = _CaptureAction(
-            watched, burst, detector or EventDetector(), _steps(record_after), callback, path
-        )
+        action = _CaptureAction(watched, burst, detector, _steps(record_after), callback, path)
         if signal is not None:
             # Pressures and rotational energies exist only on steps where something asks for them.
             action.flags = list(hoomd.custom.Action.Flags)
@@ -110,7 +108,10 @@ class Capture(hoomd.write.CustomWriter):
 
     def _attach_hook(self) -> None:
         super()._attach_hook()
-        self._action.warn(buffer_warning(self._action.burst, self.trigger))
+        action = self._action
+        for_nucleus = isinstance(action.detector, NucleusDetector)
+        moves = self._simulation.operations.integrator is not None
+        action.warn(buffer_warning(action.burst, self.trigger, for_nucleus and moves))
 
     def __getstate__(self) -> dict[str, Any]:
         action = self._action
@@ -137,6 +138,20 @@ class Capture(hoomd.write.CustomWriter):
 Capture.__module__ = "hoomd_pgop"
 
 
+def _detector(given: Any, nucleus_size: Any, for_clusters: bool) -> EventDetector | NucleusDetector:
+    if given is None:
+        wants_nucleus = for_clusters or nucleus_size is not None
+        return NucleusDetector(nucleus_size) if wants_nucleus else EventDetector()
+    if not isinstance(given, EventDetector | NucleusDetector):
+        raise TypeError(
+            f"detector must be an EventDetector or a NucleusDetector, not {type(given).__name__}; "
+            "a dupin detector goes inside one: EventDetector(your_detector)"
+        )
+    if nucleus_size is not None:
+        raise ValueError("give nucleus_size or a detector, not both: a NucleusDetector takes it")
+    return given
+
+
 def _steps(record_after: Any) -> int | None:
     if record_after is None:
         return None
@@ -158,7 +173,7 @@ class _CaptureAction(hoomd.custom.Action):
         self,
         signal: Signal,
         burst: Any,
-        detector: EventDetector,
+        detector: EventDetector | NucleusDetector,
         record_after: int | None,
         callback: Callable[[Event], object] | None,
         path: Path,
@@ -201,16 +216,25 @@ class _CaptureAction(hoomd.custom.Action):
         decision = None
         with self._ranks.failing_together():
             if self._ranks.rank == 0:
-                decision = self.detector.update(timestep, values), self.detector.armed
-        event, armed = self._ranks.broadcast(decision, 0)
+                decision = self._decide(timestep, values)
+        event, settled, born_after = self._ranks.broadcast(decision, 0)
 
         self._unsaved += 1
         if event is not None or self.record.recording:
-            self._record(event, timestep, armed)
+            self._record(event, timestep, settled, born_after)
         else:
             with self._ranks.failing_together():
                 if self._ranks.rank == 0 and self._save_is_due():
                     self._write()
+
+    def _decide(self, timestep: int, values: Any) -> tuple[Event | None, bool, int | None]:
+        """Return a new event, whether the latest is over, and the last step before a nucleus."""
+        detector, simulation = self.detector, self._simulation()
+        if isinstance(detector, EventDetector):
+            return detector.update(timestep, values), detector.armed, None
+        assert simulation is not None
+        event = detector.update(timestep, values, simulation.state.N_particles)
+        return event, not detector.growing, detector._born_after
 
     def _check_burst(self) -> None:
         simulation = self._simulation()
@@ -236,7 +260,9 @@ class _CaptureAction(hoomd.custom.Action):
         self.record = self._ranks.broadcast(self.record, 0)
         self._file = file
 
-    def _record(self, event: Event | None, timestep: int, armed: bool) -> None:
+    def _record(
+        self, event: Event | None, timestep: int, settled: bool, born_after: int | None
+    ) -> None:
         assert self._file is not None
         events, finished = self.record.events, []
         if event is None:
@@ -251,7 +277,9 @@ class _CaptureAction(hoomd.custom.Action):
             events.append(replace(event, frames=dump.frames))
 
         elapsed = timestep - events[-1].detected_step
-        over = armed and elapsed >= 0 if self.record_after is None else elapsed >= self.record_after
+        over = (
+            settled and elapsed >= 0 if self.record_after is None else elapsed >= self.record_after
+        )
         self.record.recording = not over
         if over:
             finished.append(events[-1])
@@ -260,9 +288,12 @@ class _CaptureAction(hoomd.custom.Action):
                 self._write()
 
         self.warn(repeat_warning(dump))
-        self.warn(
-            missed_onset_warning(self.burst, dump, event.step) if event else gap_warning(dump)
-        )
+        if event is None:
+            self.warn(gap_warning(dump))
+        elif born_after is None:
+            self.warn(missed_onset_warning(self.burst, dump, event.step))
+        else:
+            self.warn(self._file.missed_birth_warning(dump, born_after, event.step))
         if self.callback is not None:
             for each in finished:
                 with self._ranks.failing_together():

@@ -14,6 +14,8 @@ from .capture_buffer import watch_of
 _SAMPLES_TO_CONFIRM = 30
 _STEPS_TO_CONFIRM = 15_000
 _SAMPLES_TO_CONFIRM_A_JUMP = 6
+# A nucleus needs its time to grow, however often it is looked at.
+_STEPS_TO_GROW = 5_000
 
 
 class Dump(NamedTuple):
@@ -66,6 +68,22 @@ class BurstFile:
         self._skip_written(self._steps[recorded.start] if recorded else 0)
         return self._dump()
 
+    def missed_birth_warning(self, dump: Dump, born_after: int, onset: int) -> str | None:
+        """Say why the file has no frame from just before a nucleus was first seen."""
+        spacing = _period(self._burst.trigger) or onset - born_after
+        if any(born_after - spacing < step <= born_after for step in self._steps[1:]):
+            return None
+        if dump.frames and dump.first_step <= born_after + spacing * (not dump.overflowed):
+            return None
+        if dump.overflowed:
+            return missed_onset_warning(
+                self._burst, dump, born_after, "last sample before the nucleus"
+            )
+        return (
+            f"The Burst buffer lacks the birth of the nucleus, after step {born_after}: its frames "
+            f"begin at step {dump.first_step}. A restart begins with an empty buffer."
+        )
+
     def _dump(self) -> Dump:
         before, buffered = len(self), len(self._burst)
         taken = watch_of(self._burst).frames_taken
@@ -108,7 +126,7 @@ def _step_of(file: Any, frame: int) -> int:
     return int(file.read_chunk(frame, "configuration/step")[0])
 
 
-def buffer_warning(burst: Any, sampling: Any) -> str | None:
+def buffer_warning(burst: Any, sampling: Any, waits_for_growth: bool) -> str | None:
     """Say what is wrong with the size of a Burst's buffer, for a signal sampled by `sampling`."""
     size = burst.max_burst_size
     if size < 0:
@@ -122,6 +140,8 @@ def buffer_warning(burst: Any, sampling: Any) -> str | None:
     samples = min(
         _SAMPLES_TO_CONFIRM, max(_SAMPLES_TO_CONFIRM_A_JUMP, _STEPS_TO_CONFIRM // sample_period)
     )
+    if waits_for_growth:
+        samples = max(_SAMPLES_TO_CONFIRM_A_JUMP, -(-_STEPS_TO_GROW // sample_period))
     needed = -(-samples * sample_period // frame_period)
     if size >= needed:
         return None
@@ -133,17 +153,17 @@ def buffer_warning(burst: Any, sampling: Any) -> str | None:
     )
 
 
-def missed_onset_warning(burst: Any, dump: Dump, onset: int) -> str | None:
+def missed_onset_warning(burst: Any, dump: Dump, onset: int, name: str = "onset") -> str | None:
     """Say how large the buffer should have been, if `dump` begins after the onset."""
     count = len(dump.frames)
     if not dump.overflowed or (count and dump.first_step <= onset):
         return None
     spacing = _period(burst.trigger) or (dump.last_step - dump.first_step) / max(count - 1, 1)
     if count == 0 or spacing == 0:
-        return f"The Burst buffer is too short to hold the onset at step {onset}."
+        return f"The Burst buffer is too short to hold the {name} at step {onset}."
     needed = count + int(-(-(dump.first_step - onset) // spacing))
     return (
-        f"The Burst buffer reached back to step {dump.first_step}, but the onset was at step "
+        f"The Burst buffer reached back to step {dump.first_step}, but the {name} was at step "
         f"{onset}. To hold it, max_burst_size should be at least {needed}, not {count}."
     )
 

@@ -8,14 +8,28 @@ from typing import Any
 import hoomd
 import numpy as np
 
+from .._calculators.calculator import result_names
+from .._calculators.crystals.classifier import CrystalClassifier
+
+
+def is_cluster_size(analyzer: Any, source: Any) -> bool:
+    """Whether the signal is the largest cluster of a classifier."""
+    if isinstance(source, tuple) and source[1:] == ("largest_cluster",):
+        analyzer = source[0]
+    elif source is not None:
+        return False
+    return "pgop" in dir(analyzer) and isinstance(analyzer.pgop, CrystalClassifier)
+
 
 class Signal:
-    """The analyzer's averages, or else a callable, a Logger or an (object, name) pair."""
+    """A result of the analyzer, or else a callable, a Logger or an (object, name) pair."""
 
-    def __init__(self, analyzer: Any, source: Any) -> None:
+    def __init__(self, analyzer: Any, source: Any, wants_size: bool) -> None:
+        self._result = None
         if source is None:
             if analyzer is None:
                 raise TypeError("Capture needs an analyzer or a signal to watch")
+            self._result = _usual_result(analyzer, wants_size)
         elif isinstance(source, tuple):
             if len(source) != 2 or not isinstance(source[1], str):
                 raise TypeError(f"signal must be an (object, attribute name) pair, not {source!r}")
@@ -33,8 +47,8 @@ class Signal:
     def read(self) -> Any:
         """Return the current values. Collective; only rank 0 is sure to get them."""
         source = self.source
-        if source is None:
-            return self.analyzer.mean
+        if self._result is not None:
+            return getattr(self.analyzer, self._result)
         if isinstance(source, tuple):
             value = getattr(*source)
             return value() if callable(value) else value
@@ -53,12 +67,27 @@ class Signal:
             description["source"] = ["/".join(key) for key in source]
         elif source is not None:
             description["source"] = getattr(source, "__name__", type(source).__name__)
+        elif self._result != "mean":
+            description["source"] = self._result
         if self.analyzer is not None:
             settings = self.analyzer.pgop.settings
             method = {name: settings[name] for name in settings.keys() - {"threads", "device"}}
             # A digest, because there may be a width for every particle.
             description["pgop"] = zlib.crc32(json.dumps(method, sort_keys=True).encode())
         return description
+
+
+def _usual_result(analyzer: Any, wants_size: bool) -> str:
+    wanted = (
+        ["largest_cluster"] if wants_size or is_cluster_size(analyzer, None) else ["mean", "value"]
+    )
+    for name in wanted:
+        if name in result_names(analyzer.pgop):
+            return name
+    raise ValueError(
+        f"a {type(analyzer.pgop).__name__} has no {wanted[0]} to watch: give Capture a signal, or "
+        "the analyzer a CrystalClassifier"
+    )
 
 
 def _loggables(source: Any) -> Mapping[str, str]:

@@ -103,13 +103,15 @@ def burst(hoomd, path):
 def start(hoomd, path):
     """start(values, ...) -> (simulation, capture) that watch values(step)."""
 
-    def make(values, step=0, size=150, mode="ab", burst_first=True, frames=FRAME, **settings):
+    def make(
+        values, step=0, size=150, mode="ab", burst_first=True, frames=FRAME, particles=1, **settings
+    ):
         simulation = hoomd.Simulation(hoomd.device.CPU(notice_level=1), seed=1)
         simulation.operations.tuners.clear()
         simulation.timestep = step
         snapshot = hoomd.Snapshot()
         snapshot.configuration.box = [5, 5, 5, 0, 0, 0]
-        snapshot.particles.N, snapshot.particles.types = 1, ["A"]
+        snapshot.particles.N, snapshot.particles.types = particles, ["A"]
         simulation.create_state_from_snapshot(snapshot)
         burst = hoomd.write.Burst(frames, path, mode=mode, max_burst_size=size, write_at_start=True)
         running = weakref.proxy(simulation)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal, assert_equal
 from on_every_rank import WORLD, fcc_fractions, raises, run_checks
 
-from hoomd_pgop import PGOP, Analyzer, Capture, EventDetector, read
+from hoomd_pgop import PGOP, Analyzer, Capture, CrystalClassifier, EventDetector, read
 from hoomd_pgop._live.partition import of_simulation
 from hoomd_pgop._ranks.collectives import Ranks
 
@@ -336,6 +336,27 @@ def check_capture_of_a_real_melting():
     samples = [(frames[i].step, analyzer.pgop.compute(frames[i]).mean) for i in event.frames]
     (serial,) = filter(None, (detector.update(*sample) for sample in samples))
     assert 500 < event.step == serial.step < event.detected_step == serial.detected_step
+
+
+def check_capture_of_a_nucleus_across_domains():
+    box, sites = crystal(cells=(10, 3, 3))
+    gas = np.random.default_rng(0).uniform(-0.5, 0.5, sites.shape) * box[:3]
+    simulation = simulation_of(box, sites)
+    analyzer = Analyzer(1, CrystalClassifier())
+    burst = hoomd.write.Burst(1, "nucleus.gsd", mode="wb", max_burst_size=30, write_at_start=True)
+    capture = Capture(analyzer, burst)
+    simulation.operations.writers.extend([analyzer, burst, capture])
+    snapshot = simulation.state.get_snapshot()
+    melt = np.column_stack([sites[:, 0], gas[:, 1:]])
+    for half_width in (8, 0, 0, 0, 4, 6, 7, 8):
+        if snapshot.communicator.rank == 0:
+            is_solid = np.abs(sites[:, :1]) < half_width
+            snapshot.particles.position[:] = np.where(is_solid, sites, melt)
+        simulation.state.set_snapshot(snapshot)
+        simulation.run(1)
+    (event,) = capture.events
+    assert (event.step, event.detected_step, len(event.frames)) == (5, 7, 8)
+    assert capture.recording
 
 
 def check_each_partition_captures_its_own_event():
