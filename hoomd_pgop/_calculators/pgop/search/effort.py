@@ -116,24 +116,25 @@ def _folded(tier: Tier, folding: Folding) -> Effort:
         spacing, degree = (0.165, 12) if cubic else (0.176, 11)
     else:
         spacing, degree = 0.165 / scale**0.45, 2 * round(6 * scale**0.6) + 2 * cubic
-    count = round((7 if cubic else 14) * scale**1.8)
+    # Few bonds make steps cheaper still, and peaks more alike.
+    few_bonds = tier.bonds < 9
+    count = round((7 if cubic else 14) * scale**1.8 * (2 if few_bonds else 1))
     counts = _dwindling(count, 0.38 if soft else 0.42 if scale == 1 else 0.55)
     if cubic or not tier.crowded:
         counts.append(1)
-    # The last steps go by operator: where the sum is not the best match, or for their Hessian.
+    # The last steps go by operator: where the sum is not the best match, or for an exact Hessian.
+    exact = tier.radius > 26 if cubic else tier.radius > 19 or few_bonds
     if tier.radius < 7:
         by_operator = len(counts)
     else:
-        by_operator = (1 if cubic else 3) if tier.crowded or scale > 1.2 else 0
+        by_operator = (1 if cubic else 3) if exact or tier.crowded or scale > 1.2 else 0
     sharpness = 1.6 / spacing**2
     rounds = [
         Round(count, min(sharpness * 2**step, 1e4), folded=True)
         for step, count in enumerate(counts)
     ]
     for step in range(len(rounds) - by_operator, len(rounds)):
-        rounds[step] = rounds[step]._replace(
-            exact=tier.radius > (26 if cubic else 19), folded=False
-        )
+        rounds[step] = rounds[step]._replace(exact=exact, folded=False)
     if tier.radius > _FINEST_RADIUS:
         rounds += _sharper_rounds(rounds[-1], 4)
     return Effort(
