@@ -1,19 +1,21 @@
-"""Catch a Lennard-Jones liquid as it nucleates, then follow the nucleus with PGOP.
+"""Catch a Lennard-Jones liquid as it nucleates, then follow the nucleus and report on it.
 
     python examples/nucleation.py [--quick] [--output DIR] [--seed N] [--steps N]
 
 This is the case study of Fijan, Ward Rashidi, Bradley and Glotzer, "Quantifying
 Local Point-Group-Symmetry Order in Complex Particle Systems". It needs HOOMD-blue, on one rank.
 The paper gives no cut-off or step size; they are 2.5 and 0.005 here. --quick quenches deeper,
-and watches the PGOP averages instead of the paper's 50th lowest potential energy.
+and watches the largest crystalline cluster instead of the paper's 50th lowest potential energy.
 """
 
 import argparse
 import contextlib
+import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+import gsd.hoomd
 import hoomd
 import numpy as np
 from matplotlib.figure import Figure
@@ -108,7 +110,7 @@ def capture_nucleation(simulation, pair, protocol, steps, burst_file):
     def stop(event):
         raise Captured
 
-    analyzer = hoomd_pgop.Analyzer(protocol.sample_period, hoomd_pgop.PGOP(GROUPS, sigma=SIGMA))
+    analyzer = hoomd_pgop.Analyzer(protocol.sample_period, hoomd_pgop.CrystalClassifier())
     burst = hoomd.write.Burst(
         protocol.frame_period,
         str(burst_file),
@@ -125,7 +127,7 @@ def capture_nucleation(simulation, pair, protocol, steps, burst_file):
     capture = hoomd_pgop.Capture(analyzer, burst, callback=stop, **settings)
     logger = hoomd.logging.Logger(categories=["scalar"])
     logger.add(simulation, ["timestep"])
-    logger.add(analyzer, ["Oh_mean", "D3h_mean", "largest_cluster"])
+    logger.add(analyzer, ["fcc_fraction", "hcp_fraction", "largest_cluster"])
     table = hoomd.write.Table(4 * protocol.sample_period, logger, max_header_len=15)
     simulation.operations.writers.extend([analyzer, burst, capture, table])
     with contextlib.suppress(Captured):
@@ -133,25 +135,28 @@ def capture_nucleation(simulation, pair, protocol, steps, burst_file):
     return next(iter(capture.events), None)
 
 
-def draw(burst_file, event):
-    """The averages through the burst, and maps of the liquid, the nucleus and the crystal."""
-    trajectory = hoomd_pgop.read(burst_file)
-    pgop = hoomd_pgop.PGOP(GROUPS, sigma=SIGMA)
-    steps, means, orders, clusters = [], [], [], []
-    for index in event.frames[:: -(-len(event.frames) // MAX_ANALYZED_FRAMES)]:
-        frame = trajectory[index]
-        steps.append(frame.step)
-        means.append(pgop.compute(frame).mean)
-        orders.append(pgop.particle_order)
-        clusters.append(pgop.largest_cluster)
+def analyze(burst_file, event, folder):
+    """Run the command, which finds the event file, follows the nucleus and writes the report."""
+    frames = f"{event.frames[0]}::{-(-len(event.frames) // MAX_ANALYZED_FRAMES)}"
+    command = [sys.executable, "-m", "hoomd_pgop", "analyze", burst_file, "--output", folder]
+    subprocess.run([*command, "--frames", frames, "--sigma", str(SIGMA)], check=True)
+
+
+def draw(folder, event):
+    """The paper's figure: the averages, and maps of the liquid, the nucleus and the crystal."""
+    table = np.genfromtxt(folder / "frames.csv", delimiter=",", names=True, ndmin=1)
+    steps, clusters = table["step"], table["crystal_largest_cluster"]
+    means = np.column_stack([table[f"mean_{group}"] for group in GROUPS])
 
     figure = Figure(figsize=(10, 7), layout="constrained")
     axes = figure.subplot_mosaic([["series"] * 3, ["liquid", "nucleus", "crystal"]])
     hoomd_pgop.plot.time_series(steps, means, GROUPS, [event], axes["series"])
-    nucleus = int(np.argmax(np.array(clusters) >= clusters[-1] / 20))
-    for name, at in (("liquid", 0), ("nucleus", nucleus), ("crystal", -1)):
-        hoomd_pgop.plot.order_map(orders[at], GROUPS, axes[name])
-        axes[name].set_title(f"step {steps[at]}: largest cluster {clusters[at]}")
+    nucleus = int(np.argmax(clusters >= clusters[-1] / 4))
+    with gsd.hoomd.open(folder / "trajectory.gsd") as frames:
+        for name, at in (("liquid", 0), ("nucleus", nucleus), ("crystal", -1)):
+            order = np.column_stack([frames[at].log[f"particles/pgop/{g}"] for g in GROUPS])
+            hoomd_pgop.plot.order_map(order, GROUPS, axes[name])
+            axes[name].set_title(f"step {steps[at]:.0f}: largest cluster {clusters[at]:.0f}")
     return figure
 
 
@@ -174,9 +179,11 @@ def main():
     if event is None:
         sys.exit(f"No nucleation in {steps} steps. Try another --seed, or more --steps.")
     print(f"Onset at step {event.step}, detected at step {event.detected_step}.")
-    print(f"{len(event.frames)} frames are in {burst_file}")
-    draw(burst_file, event).savefig(picture, dpi=110)
+    print(f"{len(event.frames)} frames are in {burst_file}", flush=True)
+    analyze(burst_file, event, arguments.output)
+    draw(arguments.output, event).savefig(picture, dpi=110)
     print(f"Picture: {picture}")
+    print(f"Report: {arguments.output / 'report.html'}")
 
 
 if __name__ == "__main__":

@@ -45,9 +45,11 @@ def classifier_settings(args: Namespace, classifier: CrystalClassifier | None) -
     }
 
 
-def classify(classifier: CrystalClassifier, frame: Frame, **selection: Any) -> Crystals:
+def classify(
+    classifier: CrystalClassifier, frame: Frame, centers: Any, candidates: Any
+) -> Crystals:
     try:
-        classifier.compute(frame, **selection)
+        classifier.compute(frame, centers=centers, candidates=candidates)
     except ValueError as error:
         raise ValueError(f"{error} (--no-crystals computes PGOP alone)") from error
     return Crystals(

@@ -12,7 +12,7 @@ from .._base.arrays import Floats, Ints
 from .._calculators.pgop.calculator import PGOP
 from .._files import Frame
 from .._files.source import Chunks
-from .._nucleus.classified import of_types
+from .._nucleus.classified import lattice_of, of_types
 from .._nucleus.follow import DEFAULT_GROUPS
 from .crystals import CrystalClassifier, Crystals, classify
 
@@ -75,11 +75,9 @@ def evaluate(
     args: Namespace,
 ) -> FrameResult:
     centers = of_types(frame, args.types)
-    selection = {
-        "centers": centers if args.types else None,
-        "candidates": of_types(frame, args.neighbor_types) if args.neighbor_types else None,
-    }
-    pgop.compute(frame, **selection)
+    chosen = centers if args.types else None
+    candidates = of_types(frame, args.neighbor_types) if args.neighbor_types else None
+    pgop.compute(frame, centers=chosen, candidates=candidates)
     order, typeid = pgop.particle_order, frame.typeid[centers]
     has_value = ~np.isnan(order).any(axis=1)
     rows_of_type = {name: has_value & (typeid == i) for i, name in enumerate(frame.types)}
@@ -101,6 +99,7 @@ def evaluate(
         largest_cluster=pgop.largest_cluster,
         num_skipped=pgop.num_skipped,
         num_incomplete=pgop.num_incomplete,
-        crystals=classifier and classify(classifier, frame, **selection),
+        crystals=classifier
+        and classify(classifier, frame, chosen, lattice_of(centers, candidates)),
         chunks=chunks,
     )

@@ -77,7 +77,7 @@ def describe_outcome(run: Run, last: FrameResult, events: list[dict[str, int]]) 
     }
     if crystals is None:
         return aligned(rows)
-    story = "\n".join(textwrap.fill(paragraph, _WIDTH) for paragraph in tell(run))
+    story = "\n".join(textwrap.fill(each, _WIDTH, break_on_hyphens=False) for each in tell(run))
     parts = composition(list(run.structures or ()), crystals.fractions, crystals.ordered_fraction)
     state = f"{percent(crystals.ordered_fraction)} ordered{f' ({parts})' * bool(parts)}"
     lead = {"crystals": f"{state}; largest cluster {crystals.largest_cluster}, in the last frame"}

@@ -70,6 +70,11 @@ def of_types(system: System, names: Sequence[str] | None) -> Mask:
     return np.isin(system.typeid, [i for i, name in enumerate(system.types) if name in names])
 
 
+def lattice_of(centers: Mask, candidates: Mask | None) -> Mask | None:
+    """A classifier's candidates. Sodium with chlorine for neighbours is a crystal of both."""
+    return None if candidates is None else centers | candidates
+
+
 def neighbors_within(
     system: System,
     radius: float,

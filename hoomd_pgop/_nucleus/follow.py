@@ -16,7 +16,7 @@ from .._calculators.calculator import Calculator, evaluation_of, method_of
 from .._calculators.pgop.calculator import PGOP
 from .._files import read
 from .._system import System, as_system
-from .classified import Classified, for_everyone, ids_of, of_types
+from .classified import Classified, for_everyone, ids_of, lattice_of, of_types
 from .geometry import body_of
 from .lineage import Lineage, find_growing, smallest_nucleus, trace
 from .measure import measure
@@ -57,7 +57,8 @@ def follow_nucleus(
         particle: Pick the cluster that holds the particle with this id, and not the largest.
         pgop: For the means of core and surface. The default has Oh and D3h, or C6 and C4 in 2D.
         types: The types that are classified. The default is all.
-        neighbor_types: The types that may be their neighbours. The default is all.
+        neighbor_types: The types that may be their neighbours. The default is all. For a
+            `CrystalClassifier`, `types` always are.
         min_size: The least that counts as a nucleus. The default is 100 particles, or half of a
             smaller system; to count as one that ``grew``, 150 and six times the third largest
             cluster at its birth, or half of these for an `event`. A cluster that is picked by
@@ -193,11 +194,14 @@ class _Frames:
         try:
             system, step = self._read(index)
             centers = of_types(system, self._types)
+            candidates = self._candidates(system)
+            if not isinstance(self._classifier, PGOP):
+                candidates = lattice_of(centers, candidates)
             found = evaluation_of(
                 self._classifier,
                 system,
                 centers=centers if self._types else None,
-                candidates=self._candidates(system),
+                candidates=candidates,
             )
         except ValueError as error:
             raise ValueError(f"frame {index}: {error}") from error

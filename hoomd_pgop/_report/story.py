@@ -12,16 +12,22 @@ _CRYSTALLINE = 0.5  # the ordered share from which a system is called a crystal
 _NOTABLE = 0.15  # a change of that share which is more than thermal flicker
 _SECURE = 300  # particles
 _MOST_TOLD = 12
+_IF_NONE = (
+    "If you expected a crystal: one with unlike sites, such as A15, needs its unit cell (--cell), "
+    "and a molecular one needs one atom of each molecule (--types and --neighbor-types)."
+)
 
 
 def tell(run: Run) -> list[str]:
-    """Return a paragraph on the run, or one on all its captured events and one on each."""
+    """Return a paragraph on the run, and any details, such as one for each captured event."""
     teller = _Teller(run)
     if run.structures is None:
         return [teller.of_means()]
     captured = [mark for mark in run.marks if mark.captured is not None]
     if not captured:
-        return [teller.of_frames(run.timeline, run.nuclei)]
+        line = run.timeline
+        found = np.any((line.largest >= line.needed) | (line.ordered >= _CRYSTALLINE))
+        return [teller.of_frames(line, run.nuclei), *([] if found else [_IF_NONE])]
     paragraphs = [teller.of_event(mark) for mark in captured[:_MOST_TOLD]]
     if len(captured) == 1:
         return paragraphs
@@ -101,8 +107,8 @@ class _Teller:
                 f"{self._state(line, 0)}. One frame cannot show whether it grows."
             )
         return (
-            f"No crystal was found in this frame: {percent(line.ordered[0])} of its "
-            f"{counted(size, 'particle')} ordered, and the largest cluster has {largest:,}."
+            f"No crystal was found in this frame: {percent(line.ordered[0])} of the "
+            f"particles are ordered, and the largest cluster has {largest:,} of the {size:,}."
         )
 
     def _with_nuclei(self, line: Timeline, nuclei: list[Growth]) -> list[str]:
@@ -199,8 +205,9 @@ class _Teller:
             )
         if np.all(line.largest < line.needed):
             return (
-                f"No crystal formed: the ordered share never passed {percent(line.ordered.max())}, "
-                f"and no cluster had more than {counted(peak, 'particle')}."
+                "No crystal or nucleus was found: the ordered share never passed "
+                f"{percent(line.ordered.max())}, and no cluster had more than "
+                f"{counted(peak, 'particle')}."
             )
         return (
             f"{'No nucleus was seen to take off: the' if searched else 'The'} largest crystalline "

@@ -64,6 +64,17 @@ def test_columns_and_chunks_are_the_classifiers_and_the_others_do_not_change(cap
     assert "The mean PGOP is" in (OUT / "report.html").read_text()
 
 
+@pytest.mark.parametrize(("neighbors", "structure"), [("Cl", "sc"), ("Na", "fcc")])
+def test_rock_salt_is_a_crystal_whichever_neighbours_pgop_gets(neighbors, structure):
+    (frame,) = balls(9)
+    sodium, particles = frame.particles.position, frame.particles
+    particles.position = np.concatenate([sodium, (sodium + 3.5) % SIDE - 3])
+    particles.N, particles.types = 2 * len(sodium), ["Na", "Cl"]
+    particles.typeid = np.repeat([0, 1], len(sodium))
+    analyze([frame], "--types", "Na", "--neighbor-types", neighbors)
+    assert table(OUT)[f"crystal_fraction_{structure}"] == [1]
+
+
 def test_structures_are_chosen_and_cells_are_added():
     columns, points = unit_cell("A15")
     cell = gsd.hoomd.Frame()
@@ -150,8 +161,8 @@ def slabs(*widths):
 @pytest.mark.parametrize(
     ("frames", "said"),
     [
-        pytest.param(lambda: balls(0, 0, 0), "No crystal formed", id="liquid"),
-        pytest.param(lambda: balls(0, 1.4, 0), "No crystal formed", id="embryo"),
+        pytest.param(lambda: balls(0, 0, 0), "No crystal or nucleus", id="liquid"),
+        pytest.param(lambda: balls(0, 1.4, 0), "No crystal or nucleus", id="embryo"),
         pytest.param(lambda: balls(9, 9), "crystalline from the first frame", id="crystal"),
         pytest.param(lambda: balls(9, 3.3, 2.4), "as in melting", id="melting"),
         pytest.param(lambda: balls(9, 1.8, 9), "and gained it again", id="dip"),
@@ -159,7 +170,7 @@ def slabs(*widths):
         pytest.param(lambda: slabs(1.1, 2.1), "was there from the first frame", id="slab"),
         pytest.param(lambda: balls(0, 9), "between step 100 and step 200", id="at once"),
         pytest.param(lambda: balls(2.4), "One frame cannot show", id="one frame"),
-        pytest.param(lambda: balls(0, 0, sites=SQUARE), "No crystal formed", id="2D liquid"),
+        pytest.param(lambda: balls(0, 0, sites=SQUARE), "No crystal or nucleus", id="2D liquid"),
         pytest.param(lambda: balls(9, 9, sites=SQUARE), "(100% square)", id="2D crystal"),
     ],
 )

@@ -17,14 +17,16 @@ HIDING_HOOMD = (
 )
 
 
-def check_table_and_picture(output, folder):
+def check_table_and_report(output, folder):
     """Return the onset and the detection step that the demo printed."""
-    rows = np.array(re.findall(r"^ *(\d+) +(0\.\d+) +(0\.\d+) ", output, re.MULTILINE), float)
-    assert rows[0, 1] < 0.25 < 0.28 < rows[-1, 1]
+    rows = np.array(re.findall(r"^ *(\d+) +([\d.]+)% ", output, re.MULTILINE), float)
+    assert rows[0, 1] < 15 < 50 < rows[-1, 1]
     ((onset, detected),) = re.findall(r"onset at step (\d+), detected at step (\d+)", output)
     assert re.search(rf"^ *{detected} .*event detected$", output, re.MULTILINE)
     assert rows[0, 0] <= int(onset) < int(detected) <= rows[-1, 0]
     assert imread(folder / "demo.png").std() > 0.05
+    assert "report.html" in output.splitlines()[-1]
+    assert "A nucleus was born" in (folder / "report.html").read_text()
     return int(onset), int(detected)
 
 
@@ -37,7 +39,7 @@ def test_without_hoomd_it_replays_a_run_and_says_so(tmp_path):
     output = subprocess.check_output([sys.executable, "-c", HIDING_HOOMD], cwd=tmp_path, text=True)
     for words in ("not installed", "conda install -c conda-forge hoomd", "recorded"):
         assert words in output
-    check_table_and_picture(output, tmp_path / "pgop-demo")
+    check_table_and_report(output, tmp_path / "pgop-demo")
 
 
 @pytest.mark.parametrize("seed", [1, *(pytest.param(n, marks=pytest.mark.slow) for n in (2, 3, 4))])
@@ -45,7 +47,7 @@ def test_without_hoomd_it_replays_a_run_and_says_so(tmp_path):
 def test_live_quench_captures_liquid_nucleus_and_crystal(tmp_path, capsys, seed):
     pytest.importorskip("hoomd", reason="HOOMD-blue is not installed")
     assert main([str(tmp_path), "--seed", str(seed)]) == 0
-    onset, detected = check_table_and_picture(capsys.readouterr().out, tmp_path)
+    onset, detected = check_table_and_report(capsys.readouterr().out, tmp_path)
 
     (event,) = json.loads((tmp_path / "nucleation.events.json").read_text())["events"]
     assert (event["step"], event["detected_step"], event["complete"]) == (onset, detected, True)
@@ -67,6 +69,12 @@ def test_unwritable_folder_is_named_before_the_run(tmp_path, capsys):
     printed = capsys.readouterr()
     assert (printed.out, (tmp_path / "taken").read_text()) == ("", "notes")
     assert "taken" in printed.err
+
+
+def test_results_that_are_not_the_demos_are_not_replaced(tmp_path, capsys):
+    (tmp_path / "settings.json").write_text('{"input": "/data/nucleation.gsd"}')
+    assert main([str(tmp_path), "--recorded"]) == 2
+    assert "holds other results" in capsys.readouterr().err
 
 
 def test_seed_that_hoomd_would_truncate_is_refused(capsys):

@@ -25,7 +25,8 @@ from hoomd_pgop._report.story import percent, tell
     ],
 )
 def test_a_run_without_a_nucleus(largest, said):
-    (sentence,) = tell(run_of(timeline(largest)))
+    sentence, *advice = tell(run_of(timeline(largest)))
+    assert ("--cell" in "".join(advice)) == (max(largest) < 100)
     assert said in sentence
     assert "born" not in sentence
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._calculators.pgop.calculator import PGOP
+from ..._calculators.crystals.classifier import CrystalClassifier
 from ..._events import Event
 from ..._live import hoomd_with_md
 from ..._live.analyzer import Analyzer
@@ -61,11 +61,11 @@ def lennard_jones_liquid(kT: float, seed: int, r_cut: float, dt: float) -> Any:
 
 
 def captured_quench(
-    pgop: PGOP, burst_file: Path, seed: int
+    classifier: CrystalClassifier, burst_file: Path, seed: int
 ) -> Iterator[tuple[int, Analyzer, list[Event]]]:
     """Run until the first event is on disk, yielding the step, results and events so far."""
     simulation = lennard_jones_liquid(_QUENCH_KT, seed, _QUENCH_R_CUT, _QUENCH_DT)
-    analyzer = Analyzer(_SAMPLE_PERIOD, pgop)
+    analyzer = Analyzer(_SAMPLE_PERIOD, classifier)
     burst = hoomd.write.Burst(
         _FRAME_PERIOD,
         str(burst_file),

@@ -1,28 +1,31 @@
 """Watch a Lennard-Jones liquid freeze: live in HOOMD-blue, or else on a recorded run."""
 
 import argparse
+import json
 import sys
 import tempfile
+import textwrap
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
 from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from matplotlib.figure import Figure
-
 from ... import plot
-from ..._base.arrays import Floats
-from ..._calculators.pgop.calculator import PGOP
-from ..._events import Event, EventDetector
+from ..._calculators.crystals.classifier import CrystalClassifier
+from ..._events import Event, NucleusDetector
 from ..._files import read
+from .. import main as command
+from ..results import REPORT, SETTINGS, check_folder
 
-# The timestep, a PGOP or an Analyzer that holds its results, and the events so far.
+# The timestep, a classifier or an Analyzer that holds its results, and the events so far.
 Samples = Iterator[tuple[int, Any, list[Event]]]
 
 _PICTURE = "demo.png"
-_BURST = "nucleation.gsd"
+_BURST, _RECORDING = "nucleation.gsd", "lj_quench.gsd"
+_STRUCTURES = ("fcc", "hcp", "bcc")
 _STEPS_PER_ROW = 1_000
+_MOST_ANALYZED = 150  # frames
 _SYSTEM = "1,000 Lennard-Jones particles are melted, then quenched at density 1"
 _GET_HOOMD = """\
 To run the simulation live, install it from conda-forge (it is not on PyPI) with
@@ -30,38 +33,27 @@ To run the simulation live, install it from conda-forge (it is not on PyPI) with
 or load your cluster's build, and run the demo again in that environment."""
 
 
-@dataclass
-class _Run:
-    """What the picture shows."""
-
-    steps: list[int] = field(default_factory=list)
-    means: list[Floats] = field(default_factory=list)
-    particle_order: dict[str, Floats] = field(default_factory=dict)
-    events: list[Event] = field(default_factory=list)
-
-
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parse(argv)
     folder = arguments.output
-    pgop = PGOP(["Oh", "D3h"], sigma=0.075)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()  # fails now, not after the run
-    except OSError as error:
-        print(f"The demo cannot write to {folder}: {error.strerror}.", file=sys.stderr)
+    if problem := _unusable(folder):  # It fails now, not after the run.
+        print(f"The demo cannot write to {folder}: {problem}.", file=sys.stderr)
         return 2
 
-    run = _follow(_samples(pgop, folder, arguments.seed, arguments.recorded))
-    _draw(run, pgop.groups).savefig(folder / _PICTURE, dpi=110)
-    print()
-    for event in run.events:
+    with resources.as_file(resources.files(__package__) / _RECORDING) as recording:
+        live = None if arguments.recorded else _live(folder / _BURST, arguments.seed)
+        if live is None:
+            print(f"A recorded HOOMD-blue run: {_SYSTEM}.")
+        events = _print_samples(live or _replay(recording))
+        print()
+        if not events:
+            print("No event: this liquid did not freeze in time. Try another --seed.")
+            return 1
+        event = events[0]
         print(f"Event: onset at step {event.step}, detected at step {event.detected_step}.")
-        if event.frames:
+        if live:
             print(f"Captured {len(event.frames)} frames around it in {folder / _BURST}")
-    if not run.events:
-        print("No event: this liquid did not freeze in time. Try another --seed.")
-    print(f"Picture: {folder / _PICTURE}")
-    return 0 if run.events else 1
+        return _report(folder / _BURST if live else recording, event, folder)
 
 
 def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
@@ -77,58 +69,73 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     return arguments
 
 
-def _samples(pgop: PGOP, folder: Path, seed: int, recorded: bool) -> Samples:
-    if recorded:
-        print(f"A recorded HOOMD-blue run: {_SYSTEM}.")
-        return _replay(pgop)
+def _unusable(folder: Path) -> str | None:
+    """The demo replaces its own results, and no others."""
+    is_own = False
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        earlier = Path(json.loads((folder / SETTINGS).read_text())["input"])
+        is_own = earlier.name == _RECORDING or earlier.resolve() == (folder / _BURST).resolve()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        check_folder(folder, [], overwrite=is_own)
+    except OSError as error:
+        return error.strerror
+    except ValueError:
+        return "it holds other results"
+    return None
+
+
+def _live(burst_file: Path, seed: int) -> Samples | None:
     try:
         from . import quench
     except ImportError as error:
         absent = isinstance(error, ModuleNotFoundError) and error.name == "hoomd"
         print("HOOMD-blue is not installed." if absent else f"HOOMD-blue is unusable: {error}")
         print(_GET_HOOMD, end="\n\n")
-        return _samples(pgop, folder, seed, recorded=True)
+        return None
     print(f"Live in HOOMD-blue {quench.hoomd.version.version}: {_SYSTEM}.", flush=True)
-    return quench.captured_quench(pgop, folder / _BURST, seed)
+    return quench.captured_quench(CrystalClassifier(_STRUCTURES), burst_file, seed)
 
 
-def _replay(pgop: PGOP) -> Samples:
-    detector, events = EventDetector(), []
-    with resources.as_file(resources.files(__package__) / "lj_quench.gsd") as path:
-        for frame in read(path):
-            if event := detector.update(frame.step, pgop.compute(frame).mean):
+def _replay(recording: Path) -> Samples:
+    classifier, detector, events = CrystalClassifier(_STRUCTURES), NucleusDetector(), []
+    with read(recording) as frames:
+        for frame in frames:
+            if event := detector.update(frame.step, classifier.compute(frame).largest_cluster):
                 events.append(event)
-            yield frame.step, pgop, list(events)
+            yield frame.step, classifier, list(events)
 
 
-def _follow(samples: Samples) -> _Run:
-    """Print the samples as they come."""
-    run = _Run()
-    print("Oh is the symmetry of a site in FCC, and D3h that of a site in HCP.\n")
-    print("    step  mean Oh  mean D3h  FCC-like  HCP-like  largest cluster", flush=True)
-    for step, result, events in samples:
-        detected = len(events) > len(run.events)
-        if detected or not run.steps or step % _STEPS_PER_ROW == 0:
-            (oh, d3h), (fcc, hcp) = result.mean, result.fractions
-            row = f"{step:8} {oh:8.3f} {d3h:9.3f} {fcc:9.1%} {hcp:9.1%} {result.largest_cluster:16}"
+def _print_samples(samples: Samples) -> list[Event]:
+    names = "".join(f"{name:>8}" for name in _STRUCTURES)
+    print(f"\n    step  ordered{names}  largest cluster", flush=True)
+    known: list[Event] = []
+    for count, (step, result, events) in enumerate(samples):
+        detected = len(events) > len(known)
+        if detected or not count or step % _STEPS_PER_ROW == 0:
+            shares = "".join(f"{share:8.1%}" for share in result.fractions)
+            row = f"{step:8} {result.ordered_fraction:8.1%}{shares} {result.largest_cluster:16}"
             print(row + ("  <- event detected" if detected else ""), flush=True)
-        run.particle_order["last frame" if run.steps else "first frame"] = result.particle_order
-        run.steps.append(step)
-        run.means.append(result.mean)
-        run.events = events
-    return run
+        known = events
+    return known
 
 
-def _draw(run: _Run, groups: Sequence[str]) -> Figure:
-    figure = Figure(figsize=(10, 4), layout="constrained")
-    series, order_map = figure.subplots(1, 2, width_ratios=(3, 2))
-    plot.time_series(run.steps, run.means, groups, run.events, series)
-    series.set_title("Averages over the particles")
-    for (name, order), colour in zip(run.particle_order.items(), ("0.55", "C2"), strict=False):
-        plot.order_map(order, groups, order_map).collections[-1].set(color=colour, label=name)
-    order_map.legend(markerscale=2)
-    order_map.set_title("Each particle")
-    return figure
+def _report(trajectory: Path, event: Event, folder: Path) -> int:
+    words = ["analyze", str(trajectory.absolute()), "-o", str(folder.absolute())]
+    if event.frames:
+        words += ["--frames", f"{event.frames[0]}::{-(-len(event.frames) // _MOST_ANALYZED)}"]
+    print("Following the nucleus with hoomd-pgop analyze.\n", flush=True)
+    if status := command([*words, "--overwrite", "--quiet"]):
+        return status
+    settings = json.loads((folder / SETTINGS).read_text())
+    print(textwrap.fill(settings["summary"], 100), end="\n\n")
+    (folder / _PICTURE).unlink(missing_ok=True)
+    if settings["nuclei"]:
+        plot.nucleus_growth(folder).savefig(folder / _PICTURE, dpi=110)
+        print(f"Picture: {folder / _PICTURE}")
+    print(f"Report: {folder / REPORT} (open it in a browser)")
+    return 0
 
 
 if __name__ == "__main__":

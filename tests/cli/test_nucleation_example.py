@@ -26,7 +26,9 @@ def test_protocol_of_the_paper_on_a_short_run(tmp_path):
     simulation.operations.updaters.append(compression)
     event = example["capture_nucleation"](simulation, pair, protocol, 1000, tmp_path / "burst.gsd")
     assert (event.step, simulation.timestep) == (1000, event.detected_step)
-    figure = example["draw"](tmp_path / "burst.gsd", event)
+    example["analyze"](tmp_path / "burst.gsd", event, tmp_path)
+    assert "The event was detected" in (tmp_path / "report.html").read_text()
+    figure = example["draw"](tmp_path, event)
     assert list(figure.axes[0].lines[0].get_xdata()) == list(
         range(610, event.detected_step + 1, 10)
     )
@@ -36,3 +38,4 @@ def test_protocol_of_the_paper_on_a_short_run(tmp_path):
 def test_quick_setting_captures_a_nucleation(tmp_path):
     subprocess.run([sys.executable, EXAMPLE, "--quick", "--output", tmp_path], check=True)
     assert (tmp_path / "nucleation.png").stat().st_size > 10_000
+    assert "A nucleus" in (tmp_path / "report.html").read_text()
