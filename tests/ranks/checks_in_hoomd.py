@@ -12,7 +12,15 @@ import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal, assert_equal
 from on_every_rank import WORLD, fcc_fractions, raises, run_checks
 
-from hoomd_pgop import PGOP, Analyzer, Capture, CrystalClassifier, EventDetector, read
+from hoomd_pgop import (
+    PGOP,
+    Analyzer,
+    Capture,
+    CrystalClassifier,
+    EventDetector,
+    NucleusDetector,
+    read,
+)
 from hoomd_pgop._live.partition import of_simulation
 from hoomd_pgop._ranks.collectives import Ranks
 
@@ -355,8 +363,11 @@ def check_capture_of_a_nucleus_across_domains():
         simulation.state.set_snapshot(snapshot)
         simulation.run(1)
     (event,) = capture.events
-    assert (event.step, event.detected_step, len(event.frames)) == (5, 7, 8)
-    assert capture.recording
+    detector, classifier = NucleusDetector(), CrystalClassifier()
+    samples = [(f.step, classifier.compute(f).largest_cluster, len(f)) for f in read("nucleus.gsd")]
+    (serial,) = filter(None, (detector.update(*sample) for sample in samples[1:]))
+    assert (event.step, event.detected_step) == (5, serial.detected_step), (event, samples)
+    assert (len(event.frames), capture.recording) == (8, True)
 
 
 def check_each_partition_captures_its_own_event():
