@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from unicodedata import normalize
 
 _AXIS = (
     "? position? pos? ?position ?pos coord? ?coord ?coordinate center? centre? centroid? ?centroid"
@@ -27,7 +28,7 @@ WITH_COLUMNS = "with --columns, or columns= in Python"
 
 def name_and_unit(title: str) -> tuple[str, str]:
     """Return a column's name in small letters without separators, and its unit if it has one."""
-    title = title.strip().strip("\"'#% ").lower()
+    title = normalize("NFKC", title).strip().strip("\"'#% ").lower()
     unit = _UNIT.search(title)
     name = re.sub(r"[\s._-]", "", title[: unit.start()] if unit else title)
     return name, (unit[1] or unit[2] or "") if unit else ""

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
@@ -101,7 +102,7 @@ class TableSource(Source):
         for axis, name in enumerate("xyz"[: len(axes)]):
             self._points[:, axis] = column(name)
         self._box = NO_BOX._replace(dimensions=None if "z" in roles else 2)
-        self._names = table[roles["type"]].to_numpy(str) if "type" in roles else None
+        self._names = self._type_names(table[roles["type"]]) if "type" in roles else None
         self._others: dict[str, Any] = {}
         for index, title in enumerate(header.titles):
             if index not in roles.values() and title.strip():
@@ -124,6 +125,16 @@ class TableSource(Source):
             self.notes.append("has ids that repeat, but only one frame; add a column named frame")
         elif "frame" not in roles and not options.columns and _header_returns(text, header):
             self.notes.append("repeats its header, but is one frame; add a column named frame")
+
+    def _type_names(self, cells: Any) -> Any:
+        """Typed by hand, one name may have several spellings."""
+        plain = {name: normalize("NFC", name) for name in cells.unique()}
+        spellings: dict[str, str] = {}
+        for name in plain.values():
+            first = spellings.setdefault(normalize("NFKC", name).casefold().rstrip("."), name)
+            if first != name:
+                self.notes.append(f"has both {first!r} and {name!r}, which are read as two types")
+        return cells.map(plain).to_numpy(str) if any(plain) else None
 
     def _check_titles(self, of_axes: list[str], titles: Sequence[str]) -> None:
         names = [name_and_unit(title)[0] for title in titles]

@@ -72,6 +72,12 @@ def test_a_name_for_each_particle_is_no_type(tmp_path):
     assert read(write(tmp_path / "a.csv", "name,x,y\n" + rows))[0].types == ("A",)
 
 
+@pytest.mark.parametrize(("cells", "name"), [(("\xe9", "e\u0301"), "\xe9"), (("", ""), "A")])
+def test_types_that_only_seem_to_differ_or_are_blank(tmp_path, cells, name):
+    text = "x,type,y\n0,{},0\n1,{},1\n".format(*cells)
+    assert read(write(tmp_path / "a.csv", text))[0].types == (name,)
+
+
 def test_without_z_a_table_is_two_dimensional(tmp_path):
     path = write(tmp_path / "a.csv", "y,x,t\n0,0,0.5\n1,0,0.5\n0,0,0.25\n")
     assert [(f.dimensions, f.step, len(f)) for f in read(path)] == [(2, 0, 1), (2, 1, 2)]
@@ -103,6 +109,7 @@ def test_a_bad_table_gets_its_line_and_cause(tmp_path, content, cause):
         ("frame,x,y\n0,1,2\n0,,\n0,2,2\n", "1 rows without coordinates.*line 3"),
         ("x,y,z_corrected\n1,2,3\n", "two-dimensional; if its column 'z_corrected' is the z"),
         ("image,x,y\n1,2,3\n2,2,3\n", "one frame; if its column 'image' is the frame"),
+        ("x,y,type\n0,0,small\n1,1,Small.\n", "both 'small' and 'Small.'"),
         ("id,x,y\n1,2,3\n1,2,4\n", "ids that repeat"),
         ("x y\n0 0\n0 1\n1 1\n" * 2, "repeats its header"),
         ("x,y,type\n1,2,Å\n".encode("cp1252"), "not UTF-8"),
