@@ -222,7 +222,8 @@ class Classification {
       const Fit& fit = frame_.seeds[node];
       const Block& bonds = frame_.bonds[std::int64_t(node) * frame_.blocks];
       columns.structures[c] = fit.structure, columns.order[c] = frame_.order[node];
-      columns.shortest[c] = frame_.shells[node].unit * length_of(bonds, 0);
+      // Clusters join at 1.4 spacings, which must pass a compound's short bonds and reach the unit.
+      columns.spacing[c] = frame_.shells[node].unit * greater(length_of(bonds, 0), 1 / 1.4);
       if (fit.structure == kNone) return;
       columns.orientations[c] = orientation_of(fit, frame_);
     });

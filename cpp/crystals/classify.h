@@ -14,7 +14,7 @@ struct Columns {
   std::int32_t* structures;
   double* order;
   Quaternion* orientations;
-  double *reach, *shortest;
+  double *reach, *spacing;
 };
 
 // A particle whose neighbours cannot be found.

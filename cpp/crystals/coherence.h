@@ -52,7 +52,7 @@ class Coherence {
     float& agreement = frame_.agreement[node];
     agreement = greater(agreement - kBeyondLiquids, lesser(agreement, fields[width_ - 1].real()));
     if (seed.structure != kNone) agreement = greater(agreement, std::abs(fields[seed.structure]));
-    if (agreement <= frame_.criteria.ordered_agreement) seed = {};
+    if (agreement <= frame_.criteria.ordered_agreement) seed = {}, frame_.order[node] = 0;
   }
 
  private:

@@ -6,12 +6,6 @@
 
 namespace pgop::PGOP_TARGET::crystal {
 
-// Stretches a measure so that its threshold falls at one half, and its best value at 1.
-PGOP_INLINE float as_order(float value, float threshold, float best = 1) {
-  if (value <= threshold) return lesser(0.5f, 0.5f * value / threshold);
-  return greater(0.500001f, lesser(1.f, 0.5f + 0.5f * (value - threshold) / (best - threshold)));
-}
-
 // The structures that a node's neighbours have in `fits`.
 struct Neighborhood {
   const Frame& frame;
@@ -36,14 +30,15 @@ struct Neighborhood {
     return as_order(score + bonus * share, frame.criteria.support, 1 + bonus);
   }
 
-  // The best fitting crystal that at least `allies` neighbours have, if it fits well enough.
-  Fit adopt(float allies) const {
+  // The best fitting crystal that enough neighbours have, if it fits well enough.
+  Fit adopt(float allies_of_built_in) const {
     constexpr int kDonors = 3;  // of each structure
     Fit best{};
     float best_rank = 0;
     for (int n = 0; n < kNeighbors; ++n) {
-      if (theirs[n] == kNone || count(theirs[n]) < allies || count(theirs[n], n) >= kDonors)
-        continue;
+      if (theirs[n] == kNone || count(theirs[n], n) >= kDonors) continue;
+      const bool built_in = frame.structures[theirs[n]].built_in;
+      if (count(theirs[n]) < (built_in ? allies_of_built_in : frame.criteria.allies)) continue;
       Fit fit = borrowed(frame, fits, node, n);
       const Match raw = raw_match(frame, node, fit, 1);
       if (raw.intruders() > kMostIntruders) continue;
@@ -63,19 +58,18 @@ inline void label(const Frame& frame, std::int32_t node) {
   const Fit& seed = frame.seeds[node];
   const Neighborhood around(frame, frame.seeds, node);
   float& order = frame.order[node];
-  order = as_order(frame.agreement[node], criteria.ordered_agreement);
+  order = greater(order, as_order(frame.agreement[node], criteria.ordered_agreement));
   if (seed.structure == kNone || around.count(seed.structure) < criteria.allies) {
     frame.labels[node] = around.adopt(criteria.allies);
     return;
   }
   frame.labels[node] = seed;
-  const bool built_in = frame.structures[seed.structure].built_in;
-  order = greater(order, built_in ? around.order_with(seed.score)
-                                  : as_order(seed.score, criteria.cell_overlap));
+  order = greater(order, around.order_with(seed.score));
 }
 
-// A second round of lending, which needs so many neighbours that it closes holes in a crystal and
-// does not grow it. The seeds have served, and their place takes the final labels.
+// A second round of lending. It needs so many neighbours that it closes holes in a built-in crystal
+// and does not grow it. A unit cell's seeds lie one layer deeper, so those crystals do grow. The
+// seeds have served, and their place takes the final labels.
 inline void fill_hole(const Frame& frame, std::int32_t node) {
   frame.seeds[node] = frame.labels[node].structure != kNone
                           ? frame.labels[node]

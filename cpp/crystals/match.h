@@ -28,14 +28,34 @@ struct Match {
     return sum(total) / (blocks * kBlock);
   }
 
+  // 1 for each bond that ends no farther from its site than heat usually takes it.
+  PGOP_INLINE Row in_place(int b) const {
+    constexpr float kFarthest = 0.3f;
+    const Bonds gaps = ideal[b] - bonds[b];
+    return below(gaps.dot(gaps), kFarthest * kFarthest);
+  }
+
+  // The share of the bonds that end at no site.
+  float strays() const {
+    Row placed{};
+    for (int b = 0; b < blocks; ++b) placed = placed + in_place(b);
+    return 1 - sum(placed) / (blocks * kBlock);
+  }
+
+  // 1 if the bonds are taken for the site's shortest, and less if they pass over empty sites.
+  float coverage(const Site& site) const {
+    Row shortest{}, taken{};
+    for (int b = 0; b < blocks; ++b) {
+      shortest = shortest + load_row(site.half_square + b * kBlock);
+      taken = taken + ideal[b].dot(ideal[b]);
+    }
+    return lesser(1.f, 2 * sum(shortest) / sum(taken));
+  }
+
   // How many of the site's first `core` bonds have no neighbour at their end.
   float missing(const Site& site, int core) const {
-    constexpr float kFarthest = 0.3f;
-    const Bonds gaps = ideal[0] - bonds[0];
     const float between = site.half_square[core - 1] + site.half_square[core];
-    const Row present =
-        below(gaps.dot(gaps), kFarthest * kFarthest) * below(ideal[0].dot(ideal[0]), between);
-    return greater(0.f, core - sum(present));
+    return greater(0.f, core - sum(in_place(0) * below(ideal[0].dot(ideal[0]), between)));
   }
 
   // How many close neighbours sit in the crystal's holes, farther from any site than heat takes

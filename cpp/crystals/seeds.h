@@ -6,6 +6,12 @@
 
 namespace pgop::PGOP_TARGET::crystal {
 
+// Stretches a measure so that its threshold falls at one half, and its best value at 1.
+PGOP_INLINE float as_order(float value, float threshold, float best = 1) {
+  if (value <= threshold) return lesser(0.5f, 0.5f * value / threshold);
+  return greater(0.500001f, lesser(1.f, 0.5f + 0.5f * (value - threshold) / (best - threshold)));
+}
+
 // One intruder may be an interstitial. More mean a compound, or a liquid.
 constexpr float kMostIntruders = 1;
 
@@ -46,7 +52,7 @@ inline Fit name_average(const Frame& frame, std::int32_t node, const Average& av
 
 inline void seed_built_in(const Frame& frame, std::int32_t node) {
   const Average average = average_shell(frame, node);
-  frame.agreement[node] = average.agreement;
+  frame.agreement[node] = average.agreement, frame.order[node] = 0;
   const bool promising = average.agreement > frame.criteria.seed_agreement;
   frame.seeds[node] = promising ? name_average(frame, node, average) : Fit{};
 }
@@ -66,18 +72,31 @@ inline Fit search_cell(const Frame& frame, std::int32_t structure, std::int32_t 
   return best;
 }
 
-// The mean score of the node and its neighbours, all in one and the same crystal. Any one shell of
-// a liquid can be fitted fairly well, but not thirteen at once.
-inline float pooled_score(const Frame& frame, std::int32_t node, const Fit& fit) {
-  const float width = frame.criteria.raw_width;
-  float total = raw_match(frame, node, fit, 2).score(width);
-  for (int n = 0; n < kNeighbors; ++n) {
-    const std::int32_t other = frame.shells[node].neighbors[n];
-    const Fit there = carried(frame, fit, node, bond_of(frame, node, n), other);
-    total += raw_match(frame, other, there, 2).score(width);
+// Means over a node and its neighbours, all in one and the same crystal. Any one shell of a liquid
+// can be fitted fairly well, but not thirteen at once.
+struct Pool {
+  float score = 0, overlap = 0, strays = 0;
+
+  Pool(const Frame& frame, std::int32_t node, const Fit& fit) {
+    constexpr float kShare = 1.f / (kNeighbors + 1);
+    for (int n = -1; n < kNeighbors; ++n) {
+      const std::int32_t other = n < 0 ? node : frame.shells[node].neighbors[n];
+      const Fit there = n < 0 ? fit : carried(frame, fit, node, bond_of(frame, node, n), other);
+      const Match match = raw_match(frame, other, there, 2);
+      const float share = kShare * match.score(frame.criteria.raw_width);
+      overlap += share, strays += kShare * match.strays();
+      score += share * match.coverage(frame.structures[fit.structure].sites[there.site]);
+    }
   }
-  return total / (kNeighbors + 1);
-}
+
+  // Whether heat explains the strays. In a related crystal, such as another stacking of the same
+  // layers, some bonds are far off while the rest fit closely.
+  bool is_thermal(const Criteria& criteria) const {
+    constexpr float kCool = 0.78f, kStraysPerOverlap = 0.65f;  // follows a Gaussian's tail
+    const float heat = greater(0.f, kCool - overlap / greater(1 - strays, 0.01f));
+    return strays < criteria.stray_share + kStraysPerOverlap * heat;
+  }
+};
 
 // Tries the node's guess and its best neighbour's, and keeps what beats the seed so far.
 inline void seed_cell(const Frame& frame, std::int32_t node) {
@@ -95,10 +114,13 @@ inline void seed_cell(const Frame& frame, std::int32_t node) {
   Fit& seed = frame.seeds[node];
   for (Fit& fit : tried) {
     if (fit.score < 0.8f * criteria.cell_overlap) continue;
-    fit.score = pooled_score(frame, node, fit);
+    const Pool pool(frame, node, fit);
+    fit.score = pool.score;
     if (fit.score <= criteria.cell_overlap) continue;
+    frame.order[node] = greater(frame.order[node], as_order(fit.score, criteria.cell_overlap));
+    if (!pool.is_thermal(criteria)) continue;
     const bool built_in = seed.structure != kNone && frame.structures[seed.structure].built_in;
-    if (fit.score > (built_in ? pooled_score(frame, node, seed) : seed.score)) seed = fit;
+    if (fit.score > (built_in ? Pool(frame, node, seed).score : seed.score)) seed = fit;
   }
 }
 

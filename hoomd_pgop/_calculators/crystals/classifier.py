@@ -22,7 +22,7 @@ class CrystalClassifier(Calculator):
     """Finds the crystalline particles and names their structure, with nothing to tune.
 
     The length scale is found for each particle, and a label depends only on the particles within
-    about five spacings (in 2D, ten). Types are not looked at. It runs on the CPU only.
+    about five spacings (in 2D, 25). Types are not looked at. It runs on the CPU only.
 
     Results are read-only, and a later call never overwrites them. Reading one before a call raises.
     A pickle holds the settings and the unit cells, not the results.
@@ -35,7 +35,7 @@ class CrystalClassifier(Calculator):
             that `compute` takes or a file that `read` opens.
         threads: If left out, OMP_NUM_THREADS, else 1 under MPI, else the cores available.
         cluster_cutoff: The distance below which ordered particles join one cluster or grain. If
-            left out, 1.4 times their mean shortest bond.
+            left out, about 1.4 times the mean distance from one to the nearest other centre.
         device: "cpu". There is no GPU version yet.
 
     Raises:

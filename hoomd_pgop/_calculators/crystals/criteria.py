@@ -15,7 +15,8 @@ class Criteria(NamedTuple):
     margin: By how much it must beat the next structure. Half a shell may fit two.
     cost_of_missing: The further agreement that a seed needs for each neighbour that it lacks.
     raw_width: Of the overlap of bonds that are not averaged.
-    cell_overlap: That of a particle and its neighbours with a unit cell that makes a seed.
+    cell_overlap: That of a particle and its neighbours with a unit cell that makes it ordered.
+    stray_share: The share of their bonds, beyond heat's, that may end at no site in a seed.
     allies: The neighbours that must be seeds of a structure for a particle to take its name.
     support: What a particle that is no seed needs: its overlap with a neighbour's crystal, plus
         `neighbor_bonus` times the share of its neighbours that are seeds.
@@ -33,7 +34,8 @@ class Criteria(NamedTuple):
     margin: float = 0.04
     cost_of_missing: float = 0.1
     raw_width: float = 0.15
-    cell_overlap: float = 0.45
+    cell_overlap: float = 0.42
+    stray_share: float = 0.02
     allies: int = 2
     support: float = 0.65
     neighbor_bonus: float = 0.5

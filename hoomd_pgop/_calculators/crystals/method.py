@@ -18,6 +18,7 @@ from ..quantities import Quantity
 from .built_in import built_in_of
 from .criteria import CRITERIA
 from .kernel import classify, find_grains
+from .spacing import CenterSpacing
 from .templates import Template, built_in_template
 from .unit_cells import too_alike
 
@@ -26,8 +27,7 @@ GRAIN_ANGLE = float(np.radians(4))
 
 
 class CrystalMethod(Method):
-    # Three steps of up to 1.5 spacings each; with unit cells the last step is 2.
-    halo = Reach(population=600)
+    halo = Reach(population=1100)  # three steps from neighbour to neighbour, and one more shell
 
     def __init__(
         self,
@@ -61,7 +61,15 @@ class CrystalMethod(Method):
             raise TypeError(f"these points are on a GPU, but {CPU_ONLY}: copy them to the host")
         templates, labels = self._contenders(system.dimensions)
         criteria, in_halos = CRITERIA[system.dimensions], sweep.ranks.size > 1
-        return lambda part: classify(part, templates, labels, criteria, threads, in_halos)
+        apart = None if sweep.selection.centers is None else CenterSpacing(sweep, threads)
+
+        def evaluate(part: Selection) -> Columns:
+            columns = classify(part, templates, labels, criteria, threads, in_halos)
+            if apart is not None:
+                columns.spacing = apart.widened(part, columns.spacing)
+            return columns
+
+        return evaluate
 
     def _contenders(self, dimensions: int) -> tuple[list[Template], list[int]]:
         """Structures that were not chosen compete too, or HCP could pass for the only one, FCC."""
