@@ -1,4 +1,4 @@
-"""Take positions from HOOMD. Nothing else in the package touches a local snapshot."""
+"""Take positions from HOOMD, for an analyzer."""
 
 from typing import Any
 
