@@ -1,5 +1,6 @@
 """What every bias on a smooth PGOP shares: from HOOMD's positions to its forces."""
 
+import math
 import weakref
 from abc import abstractmethod
 from operator import attrgetter
@@ -60,6 +61,7 @@ class Bias(hoomd.md.force.Custom):
         if timestep == _NO_STEP:
             return
         run = self._run
+        run.value = math.nan  # if this step fails, HOOMD will not ask about it again
         members = run.members_of(self._centers), run.members_of(self._candidates)
         count = run.data.getNGlobal() if members[0] is None else int(members[0].sum())
         if count == 0:
@@ -118,7 +120,7 @@ class _Run:
     def __init__(self, simulation: hoomd.Simulation, threads: int | None) -> None:
         self.ranks = Ranks(of_simulation(simulation))
         self.threads = thread_count(threads, several_ranks=self.ranks.size > 1)
-        self.value = float("nan")
+        self.value = math.nan
         self._state, self._device = simulation.state, simulation.device
         self.data = self._state._cpp_sys_def.getParticleData()
         self._box: tuple[Any, System] | None = None

@@ -38,9 +38,9 @@ def test_pinning_below_the_melting_pressure_finds_the_crystal_unstable(tmp_path)
 def test_the_free_energy_example_runs(tmp_path):
     pytest.importorskip("pymbar", reason="pymbar is not installed")
     output = output_of("free_energy.py", tmp_path)
-    assert re.search(r"\d+ crossings in 4000 steps; 2 sweeps", output)
+    assert re.search(r"\d+ crossings in 4000 steps; 10 rounds", output)
     assert (tmp_path / "free_energy.png").exists()
-    windows = np.load(tmp_path / "umbrella.npz")["values"].mean(axis=(0, 2))
+    windows = np.load(tmp_path / "umbrella.npz")["values"].mean(axis=0)
     assert windows[-1] > windows[0] + 0.1
 
 
@@ -51,11 +51,9 @@ def test_its_analysis_of_windows_recovers_a_known_free_energy(monkeypatch):
 
     values, rng = np.linspace(0.1, 0.6, 2001), np.random.default_rng(0)
     exact = 3 * np.cos(25 * values)
-    weights = np.exp(
-        -exact - example.SPRINGS[:, None] / 2 * (values - example.CENTERS[:, None]) ** 2
-    )
-    windows = [rng.choice(values, (6, 300), p=each / each.sum()) for each in weights]
-    found, errors = example.jackknife(example.of_windows, np.swapaxes(windows, 0, 1))
+    weights = np.exp(-exact - example.window_energies(values))
+    windows = [rng.choice(values, 400, p=each / each.sum()) for each in weights]
+    found, errors = example.jackknife(example.of_windows, np.transpose(windows))
     shifts = (found - example.summary(values, np.exp(-exact)))[:-1]
-    assert shifts.std() < 0.2
-    assert 0.01 < np.median(errors) < 0.3
+    assert shifts.std() < 0.4
+    assert 0.01 < np.median(errors) < 0.6

@@ -203,6 +203,7 @@ def test_faults_in_a_run_name_their_cause(hoomd, restrained):
     restraint.k = 1
     with pytest.raises(ValueError, match="particle 7 is NaN"):
         _ = restraint.value
+    assert np.isnan(restraint.value)
 
 
 def test_a_cut_off_that_reaches_nothing_is_pointed_out(restrained, capfd):
