@@ -125,7 +125,7 @@ def _add_crystals(group: Any) -> None:
         "--nucleus-size",
         type=_positive,
         metavar="N",
-        help="the size that a nucleus must reach (default: 150, or more among large embryos)",
+        help="the size that a nucleus must reach (default: 180, or more among large embryos)",
     )
     add("--events", type=Path, metavar="FILE", help="of a burst file (default: NAME.events.json)")
     add("--no-crystals", action="store_true", help="compute PGOP alone, and follow no nucleus")

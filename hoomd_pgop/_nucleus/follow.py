@@ -60,8 +60,8 @@ def follow_nucleus(
         neighbor_types: The types that may be their neighbours. The default is all. For a
             `CrystalClassifier`, `types` always are.
         min_size: The least that counts as a nucleus. The default is 100 particles, or half of a
-            smaller system; to count as one that ``grew``, 150 and six times the third largest
-            cluster at its birth, or half of these for an `event`. A cluster that is picked by
+            smaller system; to count as one that ``grew``, 180 and six times the third largest
+            cluster at its birth, or half of these, but 100, for an `event`. A cluster that is picked by
             `particle` may be of any size.
 
     Returns:

@@ -167,7 +167,7 @@
         ...(log ? { line: { color: color(kind, 0.85), width: 1.5 } }
           : { stackgroup: "size", fillcolor: color(kind, 0.92), line: { color: color(kind, 0.85), width: 0 } }),
       }));
-      traces.push({ name: "size", x, y: nucleus.sizes, yaxis: "y2", mode, line: { color: INK, width: 2 } });
+      traces.push({ name: "size", x, y: nucleus.sizes, yaxis: "y2", mode, showlegend: false, line: { color: INK, width: 2 } });
       nucleus.core.forEach((_, index) => {
         for (const [part, dash] of [["core", "solid"], ["surface", "dot"]]) {
           const line = { color: groupColor(index), width: 1.5, dash };

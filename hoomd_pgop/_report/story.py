@@ -27,7 +27,10 @@ def tell(run: Run) -> list[str]:
     if not captured:
         line = run.timeline
         found = np.any((line.largest >= line.needed) | (line.ordered >= _CRYSTALLINE))
-        return [teller.of_frames(line, run.nuclei), *([] if found else [_IF_NONE])]
+        return [
+            teller.of_frames(line, run.nuclei),
+            *([] if found or not line.sizes.any() else [_IF_NONE]),
+        ]
     paragraphs = [teller.of_event(mark) for mark in captured[:_MOST_TOLD]]
     if len(captured) == 1:
         return paragraphs
@@ -141,7 +144,7 @@ class _Teller:
             start = f"of {counted(int(sizes[0]), 'particle')} {seen} at {at(0)}"
         small = np.flatnonzero(sizes[:top] < own.needed[:top])
         if len(small) and small[-1] + 1 < top:
-            start += f", had passed {own.needed[small[-1]]:,} for good by {at(small[-1] + 1)},"
+            start += f", kept {own.needed[small[-1]]:,} members or more from {at(small[-1] + 1)},"
         sentences = [
             f"{subject} {start} and grew to {sizes[top]:,} of the {own.sizes[top]:,} particles by "
             f"{at(top)}, when it was {composition(self._names, nucleus.fractions[top], 1)}."

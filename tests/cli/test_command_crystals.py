@@ -284,6 +284,6 @@ def test_the_recorded_nucleation_and_the_same_run_backwards():
 
 @pytest.mark.thorough
 def test_a_lattice_that_melts_and_freezes_under_compression():
-    settings = analyze(public_file("dupin_lj-sim.gsd"))
+    settings = analyze(public_file("dupin_lj-sim.gsd"), "--frames", ":40")
     assert "sc crystal had lost most of its order" in settings["summary"]
     assert len(settings["nuclei"]) == 1

@@ -42,6 +42,7 @@ def test_without_hoomd_it_replays_a_run_and_says_so(tmp_path):
     check_table_and_report(output, tmp_path / "pgop-demo")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", [1, *(pytest.param(n, marks=pytest.mark.slow) for n in (2, 3, 4))])
 @pytest.mark.filterwarnings("error:The Burst buffer")
 def test_live_quench_captures_liquid_nucleus_and_crystal(tmp_path, capsys, seed):

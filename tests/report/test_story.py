@@ -34,8 +34,8 @@ def test_a_run_without_a_nucleus(largest, said):
 def test_a_nucleus_passes_100_for_good_after_its_last_dip():
     line = timeline([2, 5, 120, 60, 150, 800])
     assert tell(run_of(line, [growth(line, range(1, 6))])) == [
-        "A nucleus was born at step 2,000, had passed 100 for good by step 5,000, and grew to 800 "
-        "of the 1,000 particles by step 6,000, when it was 75% fcc, 25% hcp."
+        "A nucleus was born at step 2,000, kept 100 members or more from step 5,000, and grew to "
+        "800 of the 1,000 particles by step 6,000, when it was 75% fcc, 25% hcp."
     ]
 
 

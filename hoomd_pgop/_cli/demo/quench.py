@@ -29,7 +29,7 @@ _QUENCH_R_CUT = 1.5
 _QUENCH_DT = 0.01
 _QUENCH_STEPS = 150_000  # at most; the liquid freezes long before
 _BUFFER_FRAMES = 750
-_GROWTH_STEPS = 4_000
+_GROWTH_STEPS = 6_000
 
 
 def lennard_jones_liquid(kT: float, seed: int, r_cut: float, dt: float) -> Any:
