@@ -144,7 +144,7 @@ class SmoothPGOP(Calculator):
 
     @property
     def settings(self) -> dict[str, Any]:
-        """Every setting, fit for JSON. SmoothPGOP(**settings) is an equal calculator."""
+        """Every setting, fit for JSON. ``SmoothPGOP(**settings)`` is an equal calculator."""
         return {
             "group": self.group if self._named else self._method.operators._spelled_out(),
             "sigma": self.sigma,
