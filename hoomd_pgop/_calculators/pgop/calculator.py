@@ -186,7 +186,7 @@ class PGOP(Calculator):
 
     @property
     def settings(self) -> dict[str, Any]:
-        """Every setting, fit for JSON. PGOP(**settings) is an equal calculator."""
+        """Every setting, fit for JSON. ``PGOP(**settings)`` is an equal calculator."""
         return self._settings.as_arguments()
 
     @property
