@@ -118,7 +118,7 @@ class Results:
             "events": self.overview.events,
             "warnings": warnings,
             "summary": " ".join(tell(run)),
-            "nuclei": run.nuclei and [_nucleus_entry(each) for each in run.nuclei],
+            "nuclei": None if run.nuclei is None else list(map(_nucleus_entry, run.nuclei)),
         }
         self._write_settings({})
         self.overview.save_pictures(self._folder)

@@ -61,8 +61,8 @@ def follow_nucleus(
             `CrystalClassifier`, `types` always are.
         min_size: The least that counts as a nucleus. The default is 100 particles, or half of a
             smaller system; to count as one that ``grew``, 180 and six times the third largest
-            cluster at its birth, or half of these, but 100, for an `event`. A cluster that is picked by
-            `particle` may be of any size.
+            cluster at its birth, or 100 and three times for an `event`. A cluster that is picked
+            by `particle` may be of any size.
 
     Returns:
         The nucleus in each frame, or None if there is no such cluster, as in a liquid. A crystal

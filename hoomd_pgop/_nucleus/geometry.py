@@ -36,7 +36,7 @@ def body_of(
     """`last_center` is kept along an axis that the cluster fills evenly."""
     dimensions = system.dimensions
     lattice = Lattice(system.cell, dimensions)
-    points = system.points[members].astype(np.float64)
+    points: Floats = system.points[members].astype(np.float64)
     pairs, crossings, surface = _bonds(system, members, centers, cutoff)
     images = _images(pairs, crossings, len(members))
     spans = (images[pairs[:, 1]] - images[pairs[:, 0]] != crossings).any(axis=0)

@@ -65,7 +65,7 @@ def draw_growth(folder: Path, nucleus: int) -> Figure:
 def _stages(sizes: Floats) -> Ints:
     """The rows at which it first reached some evenly spaced radii."""
     radii = np.cbrt([min(max(sizes[0], _SMALLEST_STAGE), sizes.max()), _NEARLY * sizes.max()])
-    wanted = np.linspace(*radii, _STAGES) ** 3
+    wanted = np.linspace(radii[0], radii[1], _STAGES) ** 3
     return np.unique([np.argmax(sizes >= size - 0.5) for size in wanted])
 
 

@@ -206,14 +206,15 @@
       const size = Math.max(2, 0.95 * zoom * pixels * now.diameter / (2 * extent));
       const type = solid ? "scatter3d" : "scatter";
       const traces = kinds.map((kind) => {
-        const [x, y, z] = points[kind.index].map((values) => (values.length ? values : [null]));
+        // A first point without a place gives the legend its entry and its colour.
+        const [x, y, z] = points[kind.index].map((values) => [null, ...values]);
         return {
           type, x, y, z, name: kind.label, meta: kind.index, mode: "markers", hoverinfo: "name",
           visible: hidden.has(kind.index) ? "legendonly" : true,
           marker: {
             size, opacity: 1, line: { color: color(kind, 0.4), width: 1 },
             // Darker with depth, as discs have no shading of their own.
-            color: x.map((_, row) => along(eye, [x[row], y[row], z[row]])),
+            color: x.map((_, row) => (row ? along(eye, [x[row], y[row], z[row]]) : 0.7 * depth)),
             cmin: data.dimensions === 2 ? -1 : -depth, cmax: data.dimensions === 2 ? 0.3 : depth,
             colorscale: [[0, color(kind, 0.45)], [0.5, color(kind, 0.8)], [1, color(kind)]],
           },

@@ -29,7 +29,7 @@ def plot_data(run: Run, order: Floats, labels: Ints) -> tuple[dict[str, Any], di
     curves, curves_caption = _curves(run)
     order_map, map_caption = _map(run, order, labels)
     shown = nuclei[:MOST_NUCLEI]
-    data = {
+    data: dict[str, Any] = {
         "clock": "step" if by_step else "frame",
         "dimensions": run.dimensions,
         "groups": [_label(name) for name in run.groups],

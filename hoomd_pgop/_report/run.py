@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.arrays import Floats, Ints
 
@@ -35,7 +36,7 @@ class Timeline:
     def __len__(self) -> int:
         return len(self.frames)
 
-    def where(self, rows: Ints) -> Timeline:
+    def where(self, rows: Ints | NDArray[np.bool_]) -> Timeline:
         return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})
 
     def within(self, frames: range) -> Timeline:

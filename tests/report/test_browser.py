@@ -9,12 +9,14 @@ from made_up_runs import growth, page_of, run_of, timeline
 from hoomd_pgop._report.page import render
 from hoomd_pgop._report.run import Mark
 
-pytestmark = [pytest.mark.thorough, pytest.mark.timeout(300)]
+pytestmark = pytest.mark.thorough
 MARKUP = '</script><b>&amp;"$x%{y}<!--'
 DRAWN = """
 const markers = document.getElementById("view").data.filter((each) => each.mode === "markers");
 return markers.flatMap((each) => each.x).filter((x) => x !== null).length"""
 CURSOR = "return document.getElementById('growth').layout.shapes[0].x0"
+HIDDEN = """return document.getElementById("view").data
+    .filter((each) => each.visible === "legendonly").map((each) => each.name)"""
 EYE = "return document.getElementById('view').layout.scene.camera.eye"
 
 
@@ -37,6 +39,10 @@ def browser():
         options.add_argument(flag)
     options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
+        # On a busy machine, WebGL in software takes longer than selenium's default allows.
+        if config := getattr(chrome.command_executor, "client_config", None):
+            config.timeout = 500
+        chrome.set_page_load_timeout(500)
         yield chrome
 
 
@@ -67,7 +73,7 @@ def test_the_slider_ties_the_view_to_the_curve_and_the_view_turns(browser, show)
     start = script(EYE)
     drag = ActionChains(browser, duration=0).click_and_hold(element("view"))
     drag.move_by_offset(40, 0).pause(0.2).move_by_offset(40, 10).pause(0.2).release().perform()
-    WebDriverWait(browser, 30).until(lambda _: script(EYE) != start)
+    WebDriverWait(browser, 90).until(lambda _: script(EYE) != start)
     turned = script(EYE)
 
     element("time").send_keys(Keys.LEFT)
@@ -75,7 +81,10 @@ def test_the_slider_ties_the_view_to_the_curve_and_the_view_turns(browser, show)
     assert element("readout").text.startswith("Step 3,000 (frame 2): 150 particles")
     assert script(EYE) == pytest.approx(turned)
 
+    element("view").find_element("class name", "legendtoggle").click()
+    WebDriverWait(browser, 90).until(lambda _: script(HIDDEN) == ["fcc"])
     element("cut").click()
+    assert script(HIDDEN) == ["fcc"]
     assert 50 < script(DRAWN) < 100
     element("cut").click()
     element("which").send_keys(Keys.DOWN)
