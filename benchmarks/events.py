@@ -1,4 +1,4 @@
-"""Measure EventDetector: cost, memory, false events, and how soon it finds a nucleation.
+"""Measure the detectors: cost, memory, false events, and how soon they find a nucleation.
 
 python benchmarks/events.py [--only PART ...]
 """
@@ -10,9 +10,12 @@ import tracemalloc
 from pathlib import Path
 
 import numpy as np
+from scipy.ndimage import median_filter
 from scipy.signal import lfilter
+from scipy.special import log_ndtr
+from scipy.stats import gumbel_r
 
-from hoomd_pgop import PGOP, EventDetector, read
+from hoomd_pgop import PGOP, EventDetector, NucleusDetector, read
 
 DATA = Path(__file__).resolve().parents[1] / "tests" / "data"
 
@@ -126,7 +129,65 @@ def nucleations():
             print(f"  {label}: {min(values)} to {max(values)}, median {np.median(values):g}")
 
 
-PARTS = {part.__name__: part for part in (cost, nucleations, false_events, memory)}
+def cluster_runs():
+    with np.load(DATA / "cluster_sizes.npz") as file:
+        names = sorted({key.split("/")[0] for key in file}, key=lambda n: (int(n.split("-")[0]), n))
+        keys = ("particles", "step", "size", "birth")
+        return {name: [file[f"{name}/{key}"] for key in keys] for name in names}
+
+
+def nuclei_in(steps, sizes, particles):
+    detector = NucleusDetector()
+    return list(filter(None, map(detector.update, steps, sizes, [particles] * len(steps))))
+
+
+def nuclei():
+    """NucleusDetector on each recorded run, at several periods and in four phases of each."""
+    print("steps from the birth to the onset, and to the event; from a lasting 100 to the event")
+    for name, (particles, steps, sizes, birth) in cluster_runs().items():
+        recorded = steps[1] - steps[0]
+        grows = birth >= 0 or sizes[-2:].min() >= 200
+        smooth = median_filter(sizes, 1_000 // recorded + 1, mode="nearest")
+        passed = steps[np.flatnonzero(smooth <= 100)[-1] + 1] if grows else None
+        print(f"{name}: {steps[-1] - steps[0]} steps", "" if grows else "of liquid")
+        for period in sorted({recorded, 250, 1_000, 2_500}):
+            stride = period // recorded
+            found = [
+                nuclei_in(steps[first::stride], sizes[first::stride], particles)
+                for first in range(0, stride, -(-stride // 4))
+            ]
+            line = f"  every {period:4}: events {[len(events) for events in found]}"
+            if grows and (first := [events[0] for events in found if events]):
+                onsets, ends = np.array([(event.step, event.detected_step) for event in first]).T
+                spans = [onsets - birth, ends - birth] * int(birth >= 0) + [ends - passed]
+                line += "".join(f"; {span.min()} to {span.max()}" for span in spans)
+            print(line)
+
+
+def million():
+    """Carry the tail of the largest embryo over to larger boxes, as that of independent parts.
+
+    The largest of k parts that each follow Gumbel's law is larger by the law's scale times ln k.
+    """
+    for name in ("13824-kT0.775", "13824-kT0.71"):
+        particles, steps, sizes, _ = cluster_runs()[name]
+        sizes = sizes[steps >= 4_000][:: 250 // (steps[1] - steps[0])]  # once they have formed
+        mode, scale = gumbel_r.fit(sizes)
+        memory = np.corrcoef(sizes[1:], sizes[:-1])[0, 1]
+        print(f"{name}: mode {mode:.0f}, scale {scale:.1f}, correlation {memory:.2f} at 250 steps")
+        for box in (particles, 64_000, 1_000_000):
+            median = mode + scale * np.log(box / particles / np.log(2))
+            normal = noise(40_000, memory, seed=0)[:, 0]
+            largest = np.round(median - scale * np.log(-log_ndtr(normal) / np.log(2))).clip(0)
+            largest[:8] = np.round(largest[:8] * np.arange(8) / 8)  # from a hot melt
+            false = nuclei_in(250 * np.arange(len(largest)), largest, box)
+            print(
+                f"  {box:7} particles: usual {median:.0f}, largest {largest.max():.0f}, "
+                f"{len(false)} false events in 10 million steps"
+            )
+
+
+PARTS = {part.__name__: part for part in (nuclei, million, cost, nucleations, false_events, memory)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])

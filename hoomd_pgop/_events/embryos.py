@@ -8,17 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-# A barrier that a run can cross unaided has a critical nucleus of at most about this size.
-LEAST_NUCLEUS = 180
+# A barrier that a run can cross unaided has a critical nucleus of about this size, or less.
+LEAST_NUCLEUS = 165
 # The largest embryo grows with the box, and in 2D; a nucleus is this many times its usual size.
 _TIMES_USUAL = 3.0
 _ORDINARY = 1.5  # times the usual size
 _SMALL = LEAST_NUCLEUS / 5  # ordinary in any liquid that is about to freeze
+# Smaller sizes for less than this share of the run were a hot start, and are no baseline.
+_LEAST_BASELINE = 0.25
 HOLD = 3  # samples
 _SHARE_OF_AGE = 0.2
 # After so many steps, the next sample is too far off to wait for, if this one is well past the bar.
 _LONG_GAP = 1_000
 _WELL_PAST = 1.5
+# A dip to an ordinary size is a flicker of one cluster if that was there this many times as long.
+_OUTLASTS_DIP = 4.0
 
 
 class Outgrowth(NamedTuple):
@@ -31,11 +35,11 @@ def find_nucleus(steps: np.ndarray, sizes: np.ndarray, total: float) -> Outgrowt
     bar = min(LEAST_NUCLEUS, total / 2)
     if len(sizes) < 2 or sizes[-1] < bar:
         return None
-    usual = _usual_size(steps, sizes)
+    usual = _usual_size(steps, sizes, _LEAST_BASELINE)
     bar = max(bar, min(_TIMES_USUAL * usual, max(2 * usual, total / 2)))
     if sizes[-1] < bar:
         return None
-    found = _outgrowth(sizes, usual, bar)
+    found = _outgrowth(steps, sizes, usual, bar)
     if steps[-1] - steps[-2] >= _LONG_GAP and sizes[-1] >= _WELL_PAST * bar:
         return found
     recent = steps[-1] - steps <= _SHARE_OF_AGE * (steps[-1] - steps[found.onset])
@@ -52,29 +56,30 @@ def find_size(steps: np.ndarray, sizes: np.ndarray, total: float, size: int) -> 
         # It was there from the start. A seed counts, but the lattice that is yet to melt does not.
         is_seed = held >= sizes[0] * (1 if sizes[0] < total / 2 < np.inf else _ORDINARY)
         return Outgrowth(0, size / 2) if is_seed else None
-    return _outgrowth(sizes, min(_usual_size(steps, sizes), size), size)
+    return _outgrowth(steps, sizes, min(_usual_size(steps, sizes, 0), size), size)
 
 
-def _outgrowth(sizes: np.ndarray, usual: float, bar: float) -> Outgrowth:
+def _outgrowth(steps: np.ndarray, sizes: np.ndarray, usual: float, bar: float) -> Outgrowth:
     ordinary = min(_ordinary(usual), (usual + bar) / 2)
-    return Outgrowth(_after_last(sizes <= ordinary), max(ordinary, min(bar, LEAST_NUCLEUS) / 2))
+    # What is left of a lattice is not the nucleus, however short the liquid's life.
+    liquid = max(_after_melting(sizes), int(np.argmax(sizes <= ordinary)))
+    votes = (_durations(steps) * np.where(sizes > ordinary, 1, -_OUTLASTS_DIP))[liquid:]
+    onset = len(sizes) - 1 - int(np.argmax(np.cumsum(votes[::-1])))
+    return Outgrowth(onset, max(ordinary, min(bar, LEAST_NUCLEUS) / 2))
 
 
 def _ordinary(usual: float) -> float:
     return max(_ORDINARY * usual, _SMALL)
 
 
-def _usual_size(steps: np.ndarray, sizes: np.ndarray) -> float:
+def _usual_size(steps: np.ndarray, sizes: np.ndarray, least_share: float) -> float:
     """The median over time, after any lattice has melted and before the present rise."""
-    first = 0
-    while sizes[first] > _SMALL and (melted := sizes[first:] <= sizes[first] / _TIMES_USUAL).any():
-        first += int(melted.argmax())
-    gaps = np.diff(steps).astype(float)
-    # The lesser gap, because a stretch may have been left out beside a sample.
-    weights = np.minimum(np.append(gaps[0], gaps), np.append(gaps, gaps[-1]))[first:]
-    sizes = sizes[first:]
+    first = _after_melting(sizes)
+    sizes, weights = sizes[first:], _durations(steps)[first:]
     earlier_on = sizes <= sizes[-1] / _TIMES_USUAL
-    end = _after_last(earlier_on & (sizes < LEAST_NUCLEUS)) or _after_last(earlier_on) or len(sizes)
+    end = _after_last(earlier_on & (sizes < LEAST_NUCLEUS)) or _after_last(earlier_on)
+    if weights[:end].sum() <= least_share * weights.sum():
+        end = len(sizes)
     while True:
         order = np.argsort(sizes[:end])
         below = np.cumsum(weights[order])
@@ -82,6 +87,20 @@ def _usual_size(steps: np.ndarray, sizes: np.ndarray) -> float:
         if (earlier := _after_last(sizes[:end] <= _ordinary(usual))) == end:
             return usual
         end = earlier
+
+
+def _after_melting(sizes: np.ndarray) -> int:
+    """The first sample after the crystal that a run may start from."""
+    first = 0
+    while sizes[first] > _SMALL and (melted := sizes[first:] <= sizes[first] / _TIMES_USUAL).any():
+        first += int(melted.argmax())
+    return first
+
+
+def _durations(steps: np.ndarray) -> np.ndarray:
+    """The lesser gap beside each sample, because a stretch may have been left out on one side."""
+    gaps = np.diff(steps).astype(float)
+    return np.minimum(np.append(gaps[0], gaps), np.append(gaps, gaps[-1]))
 
 
 def _after_last(mask: np.ndarray) -> int:

@@ -32,7 +32,7 @@ class _Nucleus:
 class NucleusDetector(OnlineDetector):
     """Find the birth of a nucleus in the sizes of the largest cluster, one sample at a time.
 
-    An event needs a change point from dupin, and a cluster that stays at 180 particles or more and
+    An event needs a change point from dupin, and a cluster that stays at 165 particles or more and
     at three times the liquid's usual largest. Neither depends on how often the size is sampled. A
     lattice that melts is no event, and a nucleus is one event however long it grows. Pickle the
     detector to carry its state over a restart.
@@ -92,7 +92,7 @@ class NucleusDetector(OnlineDetector):
     def update(self, step: int, size: ArrayLike, num_particles: int | None = None) -> Event | None:
         """Add a sample, and return the event that it confirms, if any.
 
-        The event's onset is the sample after the last one at which the size was ordinary.
+        The event's onset is the sample from which the size stayed above its ordinary range.
 
         Args:
             step: The sample's timestep. One that does not follow the last means that the run

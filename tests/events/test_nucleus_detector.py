@@ -66,6 +66,12 @@ def test_no_event(size, sizes):
     assert events_in(sizes, detector=NucleusDetector(size), total=1000) == []
 
 
+def test_a_hot_start_is_no_baseline_for_a_large_box():
+    sizes = embryos(400_000, usual=115) * np.minimum(np.arange(400_000) / 2000, 1) // 1
+    assert np.minimum(sizes[250::250], sizes[:-250:250]).max() > 165
+    assert events_in(sizes, 250) == []
+
+
 def test_a_step_has_its_own_sample_as_the_onset():
     sizes = [7] * 10 + [np.nan] + [9] * 12 + [400] * 20
     assert events_in(sizes) == [Event(23, 24)]
@@ -81,7 +87,7 @@ def test_a_fixed_size_far_above_the_embryos_still_has_the_birth_as_its_onset():
 
 
 def test_a_seed_that_is_there_from_the_start():
-    sizes = list(range(300, 1500, 20))
+    sizes = list(range(300, 2500, 20))
     assert events_in(sizes, detector=NucleusDetector(100), total=4000) == [Event(0, 2)]
     assert events_in(sizes, detector=NucleusDetector(100)) == [Event(0, 10)]
     assert len(events_in(sizes)) == 1

@@ -1,4 +1,4 @@
-"""The default detector on Lennard-Jones runs, with the solid fraction from q6 as the witness."""
+"""The default detectors on Lennard-Jones runs, against witnesses that they do not see."""
 
 from pathlib import Path
 
@@ -6,15 +6,15 @@ import freud
 import numpy as np
 import pytest
 
-from hoomd_pgop import EventDetector, read
+from hoomd_pgop import EventDetector, NucleusDetector, read
 
 DATA = Path(__file__).parents[1] / "data"
 
 
-def runs_in(name):
+def runs_in(name, keys=("step", "mean", "solid_fraction")):
     with np.load(DATA / name) as file:
         return {
-            run: [file[f"{run}/{key}"] for key in ("step", "mean", "solid_fraction")]
+            run: [file[f"{run}/{key}"] for key in keys]
             for run in sorted({key.split("/")[0] for key in file})
         }
 
@@ -58,3 +58,29 @@ def test_fiftieth_lowest_energy_needs_a_lower_threshold():
     assert events_of(range(95), energies) == []
     ((onset, detected),) = events_of(range(95), energies, threshold=4)
     assert 38 < onset < detected <= 71  # the nucleus grows from frame 38, and is half by 61
+
+
+CLUSTERS = runs_in("cluster_sizes.npz", ("particles", "step", "size", "birth"))
+
+
+def nuclei_of(name, period):
+    particles, steps, sizes, _ = CLUSTERS[name]
+    stride, detector = max(period // (steps[1] - steps[0]), 1), NucleusDetector()
+    samples = zip(steps[::stride], sizes[::stride], strict=True)
+    return [event for sample in samples if (event := detector.update(*sample, particles))]
+
+
+@pytest.mark.parametrize("period", [50, 250, 1000, 2500])
+@pytest.mark.parametrize("name", [name for name, run in CLUSTERS.items() if run[2][-1] < 150])
+def test_embryos_that_dissolve_are_no_event(name, period):
+    assert nuclei_of(name, period) == []
+
+
+@pytest.mark.parametrize("period", [50, 250, 1000])
+@pytest.mark.parametrize("name", [name for name, run in CLUSTERS.items() if run[3] >= 0])
+def test_a_nucleus_is_one_event_from_its_birth(name, period):
+    _, steps, sizes, birth = CLUSTERS[name]
+    (event,) = nuclei_of(name, period)
+    assert abs(event.step - birth) <= 3000
+    assert birth < event.detected_step
+    assert sizes[(steps > birth) & (steps < event.detected_step - period)].max() < 500
