@@ -34,6 +34,10 @@ PGOP_INLINE Rotation undoing(const Rotation& a, const Rotation& b) {
   return {{p * u.x + q * v.x + r * w.x, p * u.y + q * v.y + r * w.y, p * u.z + q * v.z + r * w.z}};
 }
 
+PGOP_INLINE Rotation reversed(const Rotation& r) {
+  return undoing(r, {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}});
+}
+
 // The rotation by about |turn| around it.
 PGOP_INLINE Rotation small_rotation(Vector turn) {
   const auto [x, y, z] = turn * 0.5f;

@@ -30,6 +30,13 @@ struct Neighborhood {
     return as_order(score + bonus * share, frame.criteria.support, 1 + bonus);
   }
 
+  // A particle of a vapour may hover over a site of the crystal, but has no bond to it.
+  PGOP_INLINE bool touches(const Fit& fit) const {
+    const float shortest =
+        sqrtf(2 * frame.structures[fit.structure].sites[fit.site].half_square[0]);
+    return length(bond_of(frame, node, 0)) * fit.scale < 1.3f * shortest;
+  }
+
   // The best fitting crystal that enough neighbours have, if it fits well enough.
   Fit adopt(float allies_of_built_in) const {
     constexpr int kDonors = 3;  // of each structure
@@ -40,6 +47,7 @@ struct Neighborhood {
       const bool built_in = frame.structures[theirs[n]].built_in;
       if (count(theirs[n]) < (built_in ? allies_of_built_in : frame.criteria.allies)) continue;
       Fit fit = borrowed(frame, fits, node, n);
+      if (!touches(fit)) continue;
       const Match raw = raw_match(frame, node, fit, 1);
       if (raw.intruders() > kMostIntruders) continue;
       fit.score = raw.score(frame.criteria.raw_width);
@@ -47,6 +55,7 @@ struct Neighborhood {
       if (rank > best_rank) best = fit, best_rank = rank;
     }
     if (best.structure == kNone) return best;
+    best = restacked(frame, node, best, raw_match(frame, node, best, 1));
     const float order = order_with(best.score);
     frame.order[node] = greater(frame.order[node], order);
     return order > 0.5f ? best : Fit{};

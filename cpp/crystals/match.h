@@ -75,7 +75,7 @@ struct Match {
       const Row weight = overlap(ideal[b] - bonds[b], sharpness_of(width));
       gaps = gaps + (ideal[b] - bonds[b]) * weight, weights = weights + weight;
     }
-    const Vector shift = sum(gaps) * (1 / sum(weights));
+    const Vector shift = sum(gaps) * (1 / (sum(weights) + 1e-3f));
     for (int b = 0; b < blocks; ++b) bonds[b] = bonds[b] + shift;
   }
 
@@ -93,7 +93,7 @@ struct Match {
     const float stretch = greater(0.9f, lesser(sum(along) * inverse, 1.1f));
     const Rotation step = small_rotation(turn);
     for (int b = 0; b < blocks; ++b) bonds[b] = turned(step, bonds[b]) * stretch;
-    fit.to_crystal = undoing(small_rotation(turn * -1), fit.to_crystal);
+    fit.to_crystal = undoing(reversed(step), fit.to_crystal);
     fit.scale *= stretch;
   }
 };

@@ -15,6 +15,27 @@ PGOP_INLINE float as_order(float value, float threshold, float best = 1) {
 // One intruder may be an interstitial. More mean a compound, or a liquid.
 constexpr float kMostIntruders = 1;
 
+// FCC and HCP differ in three bonds, and so do the two diamonds. Neighbours of the other stacking
+// can outvote those three, so a particle whose own bonds plainly follow the twin takes that
+// instead.
+inline Fit restacked(const Frame& frame, std::int32_t node, const Fit& fit, const Match& raw) {
+  constexpr float kTwoStrays = 1.5f / kBlock, kPlainly = 0.1f, kExact = 0.05f;
+  const Structure& own = frame.structures[fit.structure];
+  if (!own.built_in || raw.strays() < kTwoStrays) return fit;
+  Fit twin{};
+  for (std::int32_t s = 0; s < frame.num_structures; ++s) {
+    if (s == fit.structure || frame.structures[s].core != own.core) continue;
+    for (int a = 1; a < 6; a += 2) {
+      const Fit tried = best_proposal(frame, s, raw.bonds[0], Pair(raw.ideal[0], a), kExact);
+      if (tried.score > twin.score) twin = tried;
+    }
+  }
+  if (twin.structure == kNone) return fit;
+  twin.to_crystal = undoing(reversed(twin.to_crystal), fit.to_crystal), twin.scale = fit.scale;
+  twin.score = raw_match(frame, node, twin, 1).score(frame.criteria.raw_width);
+  return twin.score > fit.score + kPlainly ? twin : fit;
+}
+
 // The built-in structure that the averaged shell has, if one stands out. Its score is the raw one.
 inline Fit name_average(const Frame& frame, std::int32_t node, const Average& average) {
   constexpr float kTolerance = 0.2f, kPromising = 0.6f, kGainOfAveraging = 0.1f;
@@ -25,7 +46,8 @@ inline Fit name_average(const Frame& frame, std::int32_t node, const Average& av
   for (int a = 1; a < 4; a += 2) {  // a second pair, in case the first holds a stray bond
     const Pair pair(average.bonds, a);
     Fit best{};
-    float runner_up = 0, raw_score = 0;
+    Fit checked{};
+    float runner_up = 0;
     for (std::int32_t s = 0; s < frame.num_structures; ++s) {
       const Structure& structure = frame.structures[s];
       if (!structure.built_in) continue;
@@ -36,16 +58,19 @@ inline Fit name_average(const Frame& frame, std::int32_t node, const Average& av
       // Averaging fills holes in, so a crystal with ordered vacancies shows only in the raw shell.
       const Match raw = raw_match(frame, node, fit, 1, kSiteBonds / 2);
       const float missing = raw.missing(structure.sites[fit.site], structure.core);
-      if (average.agreement - criteria.cost_of_missing * missing < criteria.seed_agreement ||
+      if (4 * missing >= structure.core ||
+          average.agreement - criteria.cost_of_missing * missing < criteria.seed_agreement ||
           raw.intruders() > kMostIntruders)
         continue;
       runner_up = greater(runner_up, lesser(fit.score, best.score));
-      if (fit.score > best.score) best = fit, raw_score = raw.score(criteria.raw_width);
+      if (fit.score <= best.score) continue;
+      best = fit;
+      fit.score = raw.score(criteria.raw_width);
+      checked = restacked(frame, node, fit, raw);
     }
     if (best.score <= needed) continue;
     if (best.score - runner_up < criteria.margin) break;
-    best.score = raw_score;
-    return best;
+    return checked;
   }
   return {};
 }
