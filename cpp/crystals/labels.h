@@ -31,10 +31,11 @@ struct Neighborhood {
   }
 
   // A particle of a vapour may hover over a site of the crystal, but has no bond to it.
-  PGOP_INLINE bool touches(const Fit& fit) const {
+  PGOP_INLINE bool touches(const Fit& fit, int donor) const {
     const float shortest =
         sqrtf(2 * frame.structures[fit.structure].sites[fit.site].half_square[0]);
-    return length(bond_of(frame, node, 0)) * fit.scale < 1.3f * shortest;
+    return length(bond_of(frame, node, 0)) * fit.scale < 1.3f * shortest &&
+           length(bond_of(frame, node, donor)) * fit.scale < 1.6f;
   }
 
   // The best fitting crystal that enough neighbours have, if it fits well enough.
@@ -47,7 +48,7 @@ struct Neighborhood {
       const bool built_in = frame.structures[theirs[n]].built_in;
       if (count(theirs[n]) < (built_in ? allies_of_built_in : frame.criteria.allies)) continue;
       Fit fit = borrowed(frame, fits, node, n);
-      if (!touches(fit)) continue;
+      if (!touches(fit, n)) continue;
       const Match raw = raw_match(frame, node, fit, 1);
       if (raw.intruders() > kMostIntruders) continue;
       fit.score = raw.score(frame.criteria.raw_width);

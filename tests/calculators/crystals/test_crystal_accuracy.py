@@ -100,7 +100,7 @@ def test_a_crystallite_in_its_vapour(name, noise):
     points -= box / 2
     points = points[np.linalg.norm(points, axis=1) < radius]
     wide, vapour = gas(60 * (box > 0), 60)
-    vapour = vapour[np.linalg.norm(vapour, axis=1) > radius + 2]
+    vapour = vapour[np.linalg.norm(vapour, axis=1) > radius + 1.5]
     found = names(CLASSIFIER.compute((wide, np.concatenate([points, vapour]))))
     assert (found[: len(points)][np.linalg.norm(points, axis=1) < radius - 1.5] == name).all()
     assert (found[: len(points)] == name).mean() > 0.95
