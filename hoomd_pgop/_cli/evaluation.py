@@ -78,6 +78,9 @@ def evaluate(
     chosen = centers if args.types else None
     candidates = of_types(frame, args.neighbor_types) if args.neighbor_types else None
     pgop.compute(frame, centers=chosen, candidates=candidates)
+    crystals = None
+    if classifier is not None:
+        crystals = classify(classifier, frame, chosen, lattice_of(centers, candidates))
     order, typeid = pgop.particle_order, frame.typeid[centers]
     has_value = ~np.isnan(order).any(axis=1)
     rows_of_type = {name: has_value & (typeid == i) for i, name in enumerate(frame.types)}
@@ -99,7 +102,6 @@ def evaluate(
         largest_cluster=pgop.largest_cluster,
         num_skipped=pgop.num_skipped,
         num_incomplete=pgop.num_incomplete,
-        crystals=classifier
-        and classify(classifier, frame, chosen, lattice_of(centers, candidates)),
+        crystals=crystals,
         chunks=chunks,
     )

@@ -16,7 +16,7 @@ from hoomd_pgop._cli import main, nuclei
 from hoomd_pgop._events.record import Record, write_record
 
 OUT = Path("out")
-GROWING = 0, 0, 1.5, 2.0, 2.4
+GROWING = 0, 0, 1.5, 2.0, 2.6
 
 
 @pytest.fixture(autouse=True)
@@ -34,7 +34,7 @@ def analyze(frames, *words, status=0):
 
 
 def test_columns_and_chunks_are_the_classifiers_and_the_others_do_not_change(capsys):
-    frames = balls(2.4)
+    frames = balls(2.6)
     frames[0].particles.types, frames[0].particles.typeid = ["A", "B"], np.arange(len(FCC)) % 9 == 0
     settings = analyze(frames, "--types", "A")
     printed, columns = capsys.readouterr().out, table(OUT)
@@ -144,7 +144,7 @@ def test_the_files_of_a_nucleus_across_the_boundaries():
 
 @pytest.mark.thorough
 def test_ovito_shows_the_nucleus_by_structure():
-    analyze(balls(0, 1.5, 2.4))
+    analyze(balls(0, 1.5, 2.6))
     particles = needs("ovito.io").import_file("out/nucleus.gsd").compute(1).particles
     names = np.array(
         [particles.particle_types.type_by_id(i).name for i in particles.particle_types]
@@ -164,12 +164,12 @@ def slabs(*widths):
         pytest.param(lambda: balls(0, 0, 0), "No crystal or nucleus", id="liquid"),
         pytest.param(lambda: balls(0, 1.4, 0), "No crystal or nucleus", id="embryo"),
         pytest.param(lambda: balls(9, 9), "crystalline from the first frame", id="crystal"),
-        pytest.param(lambda: balls(9, 3.3, 2.4), "as in melting", id="melting"),
+        pytest.param(lambda: balls(9, 3.3, 2.6), "as in melting", id="melting"),
         pytest.param(lambda: balls(9, 1.8, 9), "and gained it again", id="dip"),
-        pytest.param(lambda: balls(2.4, 2.4), "was there from the first frame", id="idle seed"),
+        pytest.param(lambda: balls(2.6, 2.6), "was there from the first frame", id="idle seed"),
         pytest.param(lambda: slabs(1.1, 2.1), "was there from the first frame", id="slab"),
         pytest.param(lambda: balls(0, 9), "between step 100 and step 200", id="at once"),
-        pytest.param(lambda: balls(2.4), "One frame cannot show", id="one frame"),
+        pytest.param(lambda: balls(2.6), "One frame cannot show", id="one frame"),
         pytest.param(lambda: balls(0, 0, sites=SQUARE), "No crystal or nucleus", id="2D liquid"),
         pytest.param(lambda: balls(9, 9, sites=SQUARE), "(100% square)", id="2D crystal"),
     ],
@@ -184,7 +184,7 @@ def test_no_false_nucleus(frames, said):
 
 def test_a_crystal_that_gains_particles_is_no_nucleus():
     frames = balls(9, 9)
-    frames[0].particles.position = frames[0].particles.position[distances(CORNER) < 2.4]
+    frames[0].particles.position = frames[0].particles.position[distances(CORNER) < 2.6]
     frames[0].particles.N = len(frames[0].particles.position)
     assert analyze(frames)["nuclei"] == []
 
@@ -206,7 +206,7 @@ def test_a_nucleus_is_followed_in_awkward_files(kind):
 
 
 def test_a_run_that_melts_and_freezes_twice():
-    settings = analyze(balls(9, 0, 2.0, 9, 0, 1.5, 2.4))
+    settings = analyze(balls(9, 0, 2.0, 9, 0, 1.5, 2.6))
     rows = table(OUT, "nucleus.csv")
     assert (rows["frame"], rows["nucleus"]) == ([2, 3, 5, 6], [0, 0, 1, 1])
     assert "as in melting. 2 nuclei grew" in settings["summary"]
@@ -215,7 +215,7 @@ def test_a_run_that_melts_and_freezes_twice():
 @pytest.fixture
 def burst():
     """Its first frame, two events with a nucleus each, and a third of the same crystal."""
-    frames = balls(0, 0, 1.5, 2.4) + balls(0, 1.5, 2.4, 9, 9, 9, center=(0, 0, 0), first=20)
+    frames = balls(0, 0, 1.5, 2.6) + balls(0, 1.5, 2.6, 9, 9, 9, center=(0, 0, 0), first=20)
     events = [(300, 400, range(1, 4)), (2200, 2300, range(4, 8)), (2500, 2600, range(8, 12))]
     write_record(Path("run.events.json"), Record([Event(*each) for each in events]))
     return frames
@@ -238,21 +238,21 @@ def test_each_event_of_a_burst_file_is_followed(burst):
 def test_an_event_file_that_does_not_fit_is_named_and_left_out(burst, capsys, damaged):
     if damaged:
         write(Path("run.events.json"), "{")
-    settings = analyze(balls(0, 1.5, 2.4, first=50))
+    settings = analyze(balls(0, 1.5, 2.6, first=50))
     assert "run.events.json is not used" in capsys.readouterr().err
     assert [(entry["event"], entry["frame"]) for entry in settings["nuclei"]] == [(None, 1)]
 
 
 def test_options_leave_files_out_and_none_stays_from_an_earlier_run():
-    analyze(balls(0, 1.5, 2.4))
-    analyze(balls(0, 1.5, 2.4), "--no-report", "--no-gsd", "--overwrite")
+    analyze(balls(0, 1.5, 2.6))
+    analyze(balls(0, 1.5, 2.6), "--no-report", "--no-gsd", "--overwrite")
     assert set(os.listdir(OUT)) == {"frames.csv", "settings.json", "nucleus.csv"}
-    analyze(balls(0, 1.5, 2.4), "--nucleus-size", 600, "--overwrite")
+    analyze(balls(0, 1.5, 2.6), "--nucleus-size", 600, "--overwrite")
     assert not list(OUT.glob("nucleus*"))
 
 
 def test_a_run_that_blew_up_still_shows_its_nucleus():
-    frames = balls(0, 1.5, 2.4, 9)
+    frames = balls(0, 1.5, 2.6, 9)
     frames[-1].particles.position[5] = np.nan
     assert analyze(frames, status=1)["status"] == "failed"
     assert table(OUT, "nucleus.csv")["frame"] == [1, 2]
@@ -264,7 +264,7 @@ def test_a_stop_while_the_nucleus_is_measured_leaves_no_half_files(monkeypatch):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(nuclei, "measure", interrupted)
-    settings = analyze(balls(0, 1.5, 2.4), status=130)
+    settings = analyze(balls(0, 1.5, 2.6), status=130)
     assert (settings["status"], settings["nuclei"]) == ("interrupted", None)
     assert "nucleus" not in settings["summary"]
     assert set(os.listdir(OUT)) == {"frames.csv", "settings.json", "trajectory.gsd", "report.html"}
