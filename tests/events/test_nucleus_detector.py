@@ -1,5 +1,6 @@
 """NucleusDetector on cluster sizes that are made up, so that the truth is known."""
 
+import doctest
 import json
 import pickle
 
@@ -114,6 +115,12 @@ def test_growth_in_spurts_is_one_event_and_a_second_nucleus_another():
         (False, False),
         (True, False),
     ]
+
+
+def test_the_docstring():
+    names = {"NucleusDetector": NucleusDetector}
+    example = doctest.DocTestParser().get_doctest(NucleusDetector.__doc__, names, "", None, 0)
+    assert tuple(doctest.DocTestRunner().run(example)) == (0, 3)
 
 
 def test_dupin_has_its_say():
