@@ -22,7 +22,7 @@ class CrystalClassifier(Calculator):
     """Finds the crystalline particles and names their structure, with nothing to tune.
 
     The length scale is found for each particle, and a label depends only on the particles within
-    about five spacings (in 2D, 25). Types are not looked at. It runs on the CPU only.
+    about six spacings (in 2D, 25). Types are not looked at. It runs on the CPU only.
 
     Results are read-only, and a later call never overwrites them. Reading one before a call raises.
     A pickle holds the settings and the unit cells, not the results.
@@ -118,7 +118,7 @@ class CrystalClassifier(Calculator):
 
     @property
     def settings(self) -> dict[str, Any]:
-        """Every setting, fit for JSON. CrystalClassifier(**settings) is an equal calculator."""
+        """Every setting, fit for JSON. ``CrystalClassifier(**settings)`` is its equal."""
         method = self._method
         return {
             "structures": list(method.built_in),
