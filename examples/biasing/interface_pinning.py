@@ -83,6 +83,8 @@ def main():
         if turn:
             estimates.append(samples)
             estimate, error = mean_and_error(np.concatenate(estimates), blocks=4 * turn)
+            if turn > 1:  # blocks within a round are not quite independent
+                error = max(error, mean_and_error(np.concatenate(estimates), blocks=turn)[1])
             print(f"  mean of rounds 2 to {turn + 1}: {estimate:.3f} +- {error:.3f}", flush=True)
         pressure = estimate
 

@@ -3,7 +3,7 @@
     python examples/biasing/steering.py [--quick] [--seed N]
 
 256 particles at density 0.96 and kT 1.0. After each move the restraint is let go, to see whether
-the new phase holds. FCC does. BCC, which is as symmetric and can win a hurried run, does not.
+the new phase holds. FCC does. BCC is as symmetric and forms about as often, but mostly melts.
 """
 
 import argparse
