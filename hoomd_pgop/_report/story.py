@@ -152,7 +152,7 @@ class _Teller:
         if (others := int(own.num_large[: top + 1].max()) - 1) > 0:
             sentences.append(
                 f"At times, {counted(others, 'other cluster')} had {own.needed[top]:,} particles "
-                "or more as well."
+                "or more as well; any that joined it count towards its size."
             )
         later = line.where(line.frames > nucleus.frames[-1])
         if shrank:

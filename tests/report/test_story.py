@@ -50,6 +50,12 @@ def test_a_seed_is_not_born_and_a_crystal_may_melt_before_and_after():
     assert tell(run_of(line, [growth(line, [2, 3])]))[0].endswith("It was gone by step 5,000.")
 
 
+def test_other_nuclei_are_mentioned():
+    line = timeline([2, 50, 800])
+    line.num_large[-1] = 3
+    assert "2 other clusters had 100 particles" in tell(run_of(line, [growth(line, [1, 2])]))[0]
+
+
 def test_a_change_of_structure():
     (told,) = tell(run_of(timeline([990, 990], fcc=np.array([0.9, 0.1]))))
     assert "changed from mostly fcc to mostly hcp" in told
