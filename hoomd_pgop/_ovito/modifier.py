@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +23,8 @@ class CalculatorModifier(ModifierInterface):
 
     def __init__(self, **settings: Any) -> None:
         # Traits would keep a misspelt setting without a word.
-        known = [name for name in self.class_trait_names() if not name.startswith(("_", "trait_"))]
+        names = cast(Any, self).class_trait_names()
+        known = [name for name in names if not name.startswith(("_", "trait_"))]
         if unknown := sorted(set(settings) - set(known)):
             raise TypeError(f"there is no setting {unknown[0]!r}, only {', '.join(sorted(known))}")
         # OVITO's panel edits lists as text.

@@ -31,6 +31,7 @@ def test_version_and_help_load_nothing_heavy(tmp_path):
     assert "--overwrite" in output("analyze", "--help")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("number", "status"),
     [

@@ -53,6 +53,7 @@ def test_a_text_file_with_fewer_frames_than_ranks_and_an_empty_start(mpirun, tmp
     assert contents(tmp_path / "alone").items() <= contents(tmp_path / "out").items()
 
 
+@pytest.mark.thorough
 def test_a_bad_frame_on_another_rank_stops_all_and_keeps_the_earlier_ones(mpirun, tmp_path):
     frames = [fcc_frame(step) for step in range(6)]
     frames[3].particles.position[5] = np.nan
@@ -64,6 +65,7 @@ def test_a_bad_frame_on_another_rank_stops_all_and_keeps_the_earlier_ones(mpirun
     assert len(read(tmp_path / "a-pgop" / "trajectory.gsd")) == 3
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
@@ -84,6 +86,7 @@ def test_a_refusal_is_one_line_and_leaves_no_rank_waiting(mpirun, tmp_path, word
     assert not (tmp_path / "a-pgop").exists()
 
 
+@pytest.mark.thorough
 def test_a_file_that_grows_while_the_ranks_open_it(mpirun, tmp_path):
     write_gsd(tmp_path / "a.gsd", [fcc_frame(step) for step in range(2)])
     grow = """

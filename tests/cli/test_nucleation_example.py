@@ -11,6 +11,7 @@ EXAMPLE = Path(__file__).parents[2] / "examples" / "nucleation.py"
 pytest.importorskip("hoomd", reason="HOOMD-blue is not installed")
 
 
+@pytest.mark.thorough
 def test_protocol_of_the_paper_on_a_short_run(tmp_path):
     """A sudden compression stands in for the nucleation, which would take hours."""
     import hoomd

@@ -48,6 +48,7 @@ def test_nucleation_is_one_timely_event(name):
     assert all(solid[onset] > 0.75 for onset, _ in later)  # the crystal may rearrange
 
 
+@pytest.mark.thorough
 def test_fiftieth_lowest_energy_needs_a_lower_threshold():
     energies = []
     for frame in read(DATA / "lj_nucleation.gsd")[:95]:

@@ -28,6 +28,7 @@ def assert_melts(table, particles):
     assert table["Oh_mean"][-1] < 0.3
 
 
+@pytest.mark.thorough
 def test_log_pgop(tmp_path):
     table = table_of("log_pgop.py", tmp_path)
     assert_melts(table, 500)
@@ -36,6 +37,7 @@ def test_log_pgop(tmp_path):
     assert means == pytest.approx(table["Oh_mean"], abs=1e-5)
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("hpmc")
 def test_hard_spheres(tmp_path):
     table = table_of("hard_spheres.py", tmp_path)

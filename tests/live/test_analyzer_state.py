@@ -227,6 +227,7 @@ def test_pickles_name_no_private_module_and_newer_ones_are_refused():
         analyzer.__setstate__(newer)
 
 
+@pytest.mark.thorough
 def test_memory_is_flat_over_2000_calls(fcc, make_simulation):
     simulation = make_simulation(*fcc(cells=2))
     pgop = CountingPGOP("Oh", sigma=0.075, orientation=UNTURNED)

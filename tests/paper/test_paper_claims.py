@@ -12,6 +12,7 @@ from hoomd_pgop import PGOP
 needs_hoomd = pytest.mark.skipif(not find_spec("hoomd"), reason="HOOMD-blue is not installed")
 
 
+@pytest.mark.thorough
 def test_the_quick_script_draws_every_figure(paper, tmp_path):
     command = [sys.executable, paper.__file__, "--quick", "--output", "out"]
     output = subprocess.check_output(command, cwd=tmp_path, text=True, timeout=300)
@@ -37,6 +38,7 @@ def test_pgop_and_bood_see_a_noisy_crystal_that_q6_takes_for_a_gas(paper, name, 
     assert 0 < q6_range < bood_range < pgop_range
 
 
+@pytest.mark.thorough
 @needs_hoomd
 @pytest.mark.parametrize(
     ("name", "group", "kT"),

@@ -49,17 +49,20 @@ def assert_all_pass(mpirun, ranks, script, hard_particles=False):
     assert re.findall(r"(check_\w+) passed", finished.stdout) == checks != []
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("ranks", [1, 2, 4])
 def test_without_hoomd(mpirun, ranks):
     assert_all_pass(mpirun, ranks, HERE / "checks_without_hoomd.py")
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("hoomd_with_mpi")
 @pytest.mark.parametrize("ranks", [1, 2, 4])
 def test_in_hoomd(mpirun, ranks):
     assert_all_pass(mpirun, ranks, HERE / "checks_in_hoomd.py")
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("hoomd_with_mpi", "hpmc")
 @pytest.mark.parametrize("ranks", [2, 4])
 def test_hard_particles_in_hoomd(mpirun, ranks):
@@ -114,6 +117,7 @@ def test_an_mpi4py_built_against_the_other_family(mpirun, monkeypatch):
     assert "mpi4py uses another MPI library than HOOMD-blue does: only" in finished.stdout
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("hoomd_with_mpi", "hpmc")
 def test_the_hard_sphere_example_needs_no_change(mpirun):
     finished = mpirun(2, ROOT / "examples" / "hard_spheres.py", "--quick")
