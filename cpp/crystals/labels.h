@@ -70,7 +70,12 @@ inline void label(const Frame& frame, std::int32_t node) {
   float& order = frame.order[node];
   order = greater(order, as_order(frame.agreement[node], criteria.ordered_agreement));
   if (seed.structure == kNone || around.count(seed.structure) < criteria.allies) {
-    frame.labels[node] = around.adopt(criteria.allies);
+    // A diamond's network names its own particle. It lends nothing, or a few would name a cluster.
+    const Fit own = name_network(frame, node);
+    if (own.structure != kNone)
+      order = greater(order, greater(as_order(own.score, criteria.network_overlap),
+                                     around.order_with(own.score)));
+    frame.labels[node] = own.structure != kNone ? own : around.adopt(criteria.allies);
     return;
   }
   frame.labels[node] = seed;

@@ -108,6 +108,9 @@ struct RawShell {
   }
 };
 
+// One intruder may be an interstitial. More mean a compound, or a liquid.
+constexpr float kMostIntruders = 1;
+
 // Pairs are found, and weighted while fitting, more loosely than they are scored.
 constexpr float kFittingWidth = 0.2f;
 
@@ -189,6 +192,26 @@ inline Fit best_proposal(const Frame& frame, std::int32_t index, const Bonds& sh
     if (fit.score > best.score) best = fit;
   }
   return best;
+}
+
+// Fewer strays than this do not suggest another stacking.
+constexpr float kTwoStrays = 1.5f / kBlock;
+
+// The other stacking of a built-in crystal, in the orientation that suits the matched bonds best.
+inline Fit twin_of(const Frame& frame, const Fit& fit, const Match& match) {
+  constexpr float kExact = 0.05f;
+  Fit twin{};
+  for (std::int32_t s = 0; s < frame.num_structures; ++s) {
+    if (s == fit.structure || frame.structures[s].core != frame.structures[fit.structure].core)
+      continue;
+    for (int a = 1; a < 6; a += 2) {
+      const Fit tried = best_proposal(frame, s, match.bonds[0], Pair(match.ideal[0], a), kExact);
+      if (tried.score > twin.score) twin = tried;
+    }
+  }
+  if (twin.structure == kNone) return twin;
+  twin.to_crystal = undoing(reversed(twin.to_crystal), fit.to_crystal), twin.scale = fit.scale;
+  return twin;
 }
 
 }  // namespace pgop::PGOP_TARGET::crystal

@@ -52,7 +52,7 @@ struct Structure {
 struct Criteria {
   float first_width, last_width, seed_agreement, ordered_agreement;
   float averaged_width, hot_overlap, cold_overlap, margin, cost_of_missing;
-  float raw_width, cell_overlap, stray_share;
+  float raw_width, network_overlap, cell_overlap, stray_share;
   float allies, support, neighbor_bonus, majority;
   float smoothing_rounds;
 };

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "average.h"
-#include "match.h"
+#include "diamonds.h"
 
 namespace pgop::PGOP_TARGET::crystal {
 
@@ -12,26 +12,21 @@ PGOP_INLINE float as_order(float value, float threshold, float best = 1) {
   return greater(0.500001f, lesser(1.f, 0.5f + 0.5f * (value - threshold) / (best - threshold)));
 }
 
-// One intruder may be an interstitial. More mean a compound, or a liquid.
-constexpr float kMostIntruders = 1;
-
 // FCC and HCP differ in three bonds, and so do the two diamonds. Neighbours of the other stacking
 // can outvote those three, so a particle whose own bonds plainly follow the twin takes that
 // instead.
 inline Fit restacked(const Frame& frame, std::int32_t node, const Fit& fit, const Match& raw) {
-  constexpr float kTwoStrays = 1.5f / kBlock, kPlainly = 0.1f, kExact = 0.05f;
+  constexpr float kPlainly = 0.1f;
   const Structure& own = frame.structures[fit.structure];
-  if (!own.built_in || raw.strays() < kTwoStrays) return fit;
-  Fit twin{};
-  for (std::int32_t s = 0; s < frame.num_structures; ++s) {
-    if (s == fit.structure || frame.structures[s].core != own.core) continue;
-    for (int a = 1; a < 6; a += 2) {
-      const Fit tried = best_proposal(frame, s, raw.bonds[0], Pair(raw.ideal[0], a), kExact);
-      if (tried.score > twin.score) twin = tried;
-    }
+  if (is_diamond(own) && is_tetrahedral(frame, node)) {
+    Fit better = better_diamond(frame, fit, network_shell(frame, node));
+    if (better.structure != fit.structure)
+      better.score = raw_match(frame, node, better, 1).score(frame.criteria.raw_width);
+    return better;
   }
+  if (!own.built_in || raw.strays() < kTwoStrays) return fit;
+  Fit twin = twin_of(frame, fit, raw);
   if (twin.structure == kNone) return fit;
-  twin.to_crystal = undoing(reversed(twin.to_crystal), fit.to_crystal), twin.scale = fit.scale;
   twin.score = raw_match(frame, node, twin, 1).score(frame.criteria.raw_width);
   return twin.score > fit.score + kPlainly ? twin : fit;
 }

@@ -58,6 +58,15 @@ def check_a_perfect_tilted_lattice():
     assert assert_as_serial(upright).fractions[0] == 1
 
 
+def check_ice_that_is_shaken_apart():
+    arrays, copies = np.load(DATA / "structures.npz"), np.array([4, 1, 1])
+    sides, points = (arrays[f"mW_hex_diamond_1.0Tm/{key}"] for key in ("box", "positions"))
+    fractions = (points[0] / sides[:3] + np.arange(4)[:, None, None] * [1, 0, 0]).reshape(-1, 3)
+    fractions += np.random.default_rng(0).normal(0, 0.009, fractions.shape)
+    frame = frame_of([*sides[:3] * copies, 0, 0, 0], fractions / copies % 1 - 0.5)
+    assert 0.1 < assert_as_serial(frame).fractions.sum() < 0.9
+
+
 def check_a_unit_cell():
     arrays = np.load(DATA / "heated.npz")
     columns, points = arrays["cells/A15/columns"], arrays["cells/A15/positions"]

@@ -15,6 +15,8 @@ class Criteria(NamedTuple):
     margin: By how much it must beat the next structure. Half a shell may fit two.
     cost_of_missing: The further agreement that a seed needs for each neighbour that it lacks.
     raw_width: Of the overlap of bonds that are not averaged.
+    network_overlap: That of a particle's network (cpp/crystals/diamonds.h) with a diamond that
+        names it unaided. About 0.2% of deeply supercooled water exceeds it.
     cell_overlap: That of a particle and its neighbours with a unit cell that makes it ordered.
     stray_share: The share of their bonds, beyond heat's, that may end at no site in a seed.
     allies: The neighbours that must be seeds of a structure for a particle to take its name.
@@ -34,6 +36,7 @@ class Criteria(NamedTuple):
     margin: float = 0.04
     cost_of_missing: float = 0.1
     raw_width: float = 0.15
+    network_overlap: float = 0.6
     cell_overlap: float = 0.42
     stray_share: float = 0.02
     allies: int = 2

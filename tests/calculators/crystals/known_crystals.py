@@ -76,3 +76,23 @@ def polycrystal(name, rotations, side=20, noise=0.05):
     crowded = cKDTree(rows[:, :3], boxsize=side).query_pairs(0.7, output_type="ndarray")[:, 0]
     rows = np.delete(rows, crowded, axis=0)
     return ([side] * 3, shaken(rows[:, :3], noise)), rows[:, 3].astype(int), rows[:, 4]
+
+
+def embedded(system, liquid, radius, seed):
+    """A ball of a diamond whose bonds are 1 long, in a hole in a liquid of the same density.
+
+    Returns the system, the rows of the diamond that it starts with, and which of those have all
+    of their 16 nearest neighbours in the ball.
+    """
+    (box, points), (sides, melt) = system, liquid
+    random = np.random.default_rng(seed)
+    scale = np.cbrt(len(melt) / sides.prod() * box.prod() / len(points))
+    sides, melt = sides * scale, (melt * scale + random.random(3) * sides * scale) % (sides * scale)
+    points = (points + random.random(3) * box) % box
+    inside = np.linalg.norm(points - box / 2, axis=1) < radius
+    shells = cKDTree(points, boxsize=box).query(points[inside], 17)[1]
+    ball = points[inside] - box / 2 + sides / 2
+    apart = cKDTree(ball).query(melt)[0] > 0.85
+    apart &= np.linalg.norm(melt - sides / 2, axis=1) > radius
+    whole = inside[shells].all(axis=1)
+    return (sides, np.concatenate([ball, melt[apart]])), np.flatnonzero(inside), whole

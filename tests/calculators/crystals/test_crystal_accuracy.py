@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from heated import names, run, runs
-from known_crystals import CELLS, SOLID, crystal, stacked
+from known_crystals import CELLS, SOLID, crystal, embedded, repeated, stacked
 from lattices import DATA, gas
 from sample_files import public_file
 
@@ -39,6 +39,31 @@ def test_single_layers_of_random_stacking():
 def test_every_sequence_of_layers(noise, diamond):
     system, truth = stacked("ABCABABCBACBABABCACBCABCABCACACB", diamond, noise)
     assert share_named(system, truth) >= 0.99
+
+
+@pytest.mark.parametrize("liquid", ["mW_liquid_1.0Tm", "Si_liquid_0.8Tm"])
+@pytest.mark.parametrize("radius", [2.4, 3])
+def test_small_faulted_diamonds_in_a_liquid(liquid, radius):
+    diamond, truth = stacked("ABCABABCBC", diamond=True, noise=0.08)
+    inner, expected, around = [], [], []
+    for seed in range(100, 130):
+        system, rows, whole = embedded(diamond, run(liquid)[0], radius, seed)
+        found = names(CLASSIFIER.compute(system))
+        inner.extend(found[: len(rows)][whole])
+        expected.extend(truth[rows][whole])
+        around.extend(found[len(rows) :])
+    inner = np.array(inner)
+    assert set(expected) == {"cubic_diamond", "hex_diamond"}
+    assert (inner == expected).mean() > 0.9
+    assert ((inner == expected) | (inner == "liquid")).all()
+    assert (np.array(around) == "liquid").mean() > 0.999
+
+
+def test_a_tetrahedral_network_with_rings_of_four_is_no_diamond():
+    ring = 0.18 * np.array([[1, 1, 0], [1, -1, 0], [-1, 1, 0], [-1, -1, 0]])
+    sides = np.array([4.33, 4.33, 2.48])  # body-centred tetragonal carbon
+    cell = np.diag(sides), np.concatenate([ring, ring + 0.5]) * sides
+    assert share_named(repeated(cell, 5, noise=0.05), "liquid") > 0.995
 
 
 @pytest.mark.parametrize("name", [name for name in runs_of("liquid") if "2D" not in name])
@@ -144,6 +169,6 @@ def test_ice_in_water_against_chill_plus():
     found = names(CLASSIFIER.compute((arrays["box"].T, arrays["pos"])))
     theirs = np.array(["", "hex_diamond", "cubic_diamond", "", "", ""])[arrays["chill_plus"]]
     both = (theirs != "") & (found != "liquid")
-    assert both.sum() > 0.6 * (theirs != "").sum()  # the rest is scattered, or in tiny crystallites
-    assert (found == theirs)[both].mean() > 0.8
+    assert both.sum() > 0.8 * (theirs != "").sum()  # the rest is scattered, or in tiny crystallites
+    assert (found == theirs)[both].mean() > 0.95
     assert (found[arrays["chill_plus"] == 0] == "liquid").mean() > 0.97
