@@ -50,6 +50,9 @@ set(PYBIND11_FINDPYTHON ON)
 find_package(pybind11 CONFIG REQUIRED)
 pybind11_add_module(_core NO_EXTRAS cpp/python/module.cpp)
 target_link_libraries(_core PRIVATE pgop)
+# The bindings do little work, and pybind11 is slow to compile: once, and lightly optimised.
+set_target_properties(_core PROPERTIES UNITY_BUILD ON)
+target_compile_options(_core PRIVATE -O1)
 install(TARGETS _core DESTINATION hoomd_pgop)
 
 include(cpp/crystals/crystals.cmake)
