@@ -20,12 +20,14 @@ python=$venv/bin/python
 [ -x "$venv/bin/pip" ] || "$user_python" -m venv "$venv"
 
 # --system-site-packages would miss the packages of a Python that is itself a virtual environment.
-"$user_python" - >"$("$python" -c 'import site; print(site.getsitepackages()[0])')/user.pth" <<'PYTHON'
+site=$("$python" -c 'import site; print(site.getsitepackages()[0])')
+"$user_python" - >"$site/user.$$" <<'PYTHON'
 import site
 
 for folder in [site.getusersitepackages()] * bool(site.ENABLE_USER_SITE) + site.getsitepackages():
     print(f"import site; site.addsitedir({folder!a})")
 PYTHON
+mv "$site/user.$$" "$site/user.pth" # in one move, since another script may be running
 
 pip_install() {
   "$python" -m pip install --quiet --disable-pip-version-check "$@"
