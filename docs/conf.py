@@ -16,7 +16,7 @@ exclude_patterns = ["_build"]
 default_role = "py:obj"
 
 myst_heading_anchors = 3
-autodoc_default_options = {"members": True, "member-order": "bysource"}
+autodoc_default_options = {"members": True, "member-order": "groupwise"}
 autodoc_typehints = "none"
 autodoc_inherit_docstrings = False
 add_module_names = False
@@ -54,6 +54,17 @@ class Readme(SphinxDirective):
         return []
 
 
+def swap(old: str, new: str):
+    def in_summary(app, kind, name, member, options, lines) -> None:
+        if kind in ("property", "attribute") and lines:
+            lines[0] = lines[0].replace(old, new)
+
+    return in_summary
+
+
 def setup(app) -> None:
+    # Napoleon, at priority 500, would take what precedes a property's colon for its type.
+    app.connect("autodoc-process-docstring", swap(": ", "\0"), priority=400)
+    app.connect("autodoc-process-docstring", swap("\0", ": "), priority=600)
     app.add_directive("needs", Needs)
     app.add_directive("readme", Readme)
