@@ -1,6 +1,6 @@
 """The calculators as modifiers in an OVITO pipeline."""
 
-# First: under conda, PyPI's OVITO would load the system's older C++ library, too old for the kernel.
+# First: under conda, OVITO would load the system's C++ library, which is too old for the kernel.
 from .. import _core  # noqa: F401
 
 try:
