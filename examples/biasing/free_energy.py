@@ -11,11 +11,15 @@ from pathlib import Path
 
 import hoomd
 import numpy as np
-import pymbar
 from lennard_jones import SMOOTH, fcc_crystal, melt, sample
 from matplotlib.figure import Figure
 
 import hoomd_pgop
+
+try:
+    import pymbar
+except ImportError as error:
+    raise SystemExit(f"This example needs pymbar: pip install pymbar ({error})") from None
 
 KT = 1.0
 # The liquid's well is narrow and its wall steep, so the windows there are close and stiff.
